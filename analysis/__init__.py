@@ -1,0 +1,1 @@
+"""Robustness, comparisons and the papers' studies."""

@@ -1,0 +1,1 @@
+"""Facility layout when demand is uncertain."""

@@ -1,0 +1,1 @@
+"""Readers and writers, instance generators and bundled examples."""

@@ -1,0 +1,1 @@
+"""Searches for plants whose flows are routed among machine copies."""

@@ -1,0 +1,1 @@
+"""Annealing and genetic search for every floor and objective."""

@@ -1,0 +1,1 @@
+"""Fast searches for a cost that is linear in the distances between fixed sites."""

@@ -1,0 +1,1 @@
+"""Pyomo models, and the one place that solves them."""

@@ -1,0 +1,1 @@
+"""What a layout problem is, and the plain definition of every cost."""

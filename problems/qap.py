@@ -1,0 +1,25 @@
+"""The quadratic assignment problem: what a linear cost on fixed sites comes down to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Qap:
+    """Minimise Σ flow[i, j] · distance[site[i], site[j]] + Σ site_cost[i, site[i]].
+
+    There are n machines and m ≥ n sites. Both matrices may be asymmetric and have a diagonal, and a
+    sampled flow may be negative. At least one layout keeps to ``allowed``.
+    """
+
+    flow: Floats  # (n, n)
+    distance: Floats  # (m, m)
+    site_cost: Floats  # (n, m), with the cost of leaving the current site
+    allowed: Bools  # (n, m)
+
+    def cost(self, site: Ints) -> float:
+        handling = np.sum(self.flow * self.distance[np.ix_(site, site)])
+        return float(handling + self.site_cost[np.arange(len(site)), site].sum())

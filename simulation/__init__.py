@@ -1,0 +1,1 @@
+"""Jobs, queues and vehicles in a given layout."""
