@@ -22,8 +22,9 @@ Where the file format is silent:
 """
 
 import math
+import pickle
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from statistics import NormalDist
 
 import numpy as np
@@ -74,12 +75,12 @@ def is_sampled(document):
 
 def price(document, plan, outcomes=None):
     """The `Price` of a plan, whether or not its layouts keep the limits."""
-    return _Plant(document, outcomes).price(plan)
+    return _plant(pickle.dumps((document, outcomes))).price(plan)
 
 
 def optimum(document, outcomes=None):
     """The `Price` of a best plan under the robust or the relayout policy, or None if there is none."""
-    plant = _Plant(document, outcomes)
+    plant = _plant(pickle.dumps((document, outcomes)))
     if plant.policy == "rolling":
         raise ValueError("A rolling plan is no optimum; check it with is_rolling_plan.")
     if not plant.candidates:
@@ -94,7 +95,7 @@ def optimum(document, outcomes=None):
 
 def is_rolling_plan(document, plan, outcomes=None):
     """Whether each period's layout is optimal for that period alone, given the layout before it."""
-    plant = _Plant(document, outcomes)
+    plant = _plant(pickle.dumps((document, outcomes)))
     if not all(feasible(document, layout) for layout in plan):
         return False
     before = plant.current
@@ -107,6 +108,12 @@ def is_rolling_plan(document, plan, outcomes=None):
             return False
         before = placement
     return True
+
+
+@lru_cache(maxsize=2)
+def _plant(pickled):
+    """Kept by content, so that pricing many plans finds regret's optima only once."""
+    return _Plant(*pickle.loads(pickled))
 
 
 def _limits_kept(floor, placement):

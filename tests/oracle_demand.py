@@ -64,7 +64,9 @@ class Demand:
         names = [department["name"] for department in document["departments"]]
         self.size = len(names)
         self.streams = [
-            Stream(p["route"], p.get("times", [1] * len(p["route"])), p.get("batch", 1), p.get("unit_cost", 1))
+            Stream(
+                p["route"], p.get("times", [1] * len(p["route"])), p.get("batch", 1), p.get("unit_cost", 1)
+            )
             for p in self.products
         ]
         self.streams += [Stream([a, b], [0, 0]) for a in names for b in names]

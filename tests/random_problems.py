@@ -105,7 +105,8 @@ def random_document(
         moving = () if plain or periods == 1 else POLICIES[1 : 2 if objective == "regret" else 3]
         policy = draw.choice(("robust", "robust", *moving))
     policy = draw.among(POLICIES, policy)
-    objective = draw.among(OBJECTIVES[:-1] if policy == "rolling" and not objective else OBJECTIVES, objective)
+    kinds = OBJECTIVES[:-1] if policy == "rolling" and objective is None else OBJECTIVES
+    objective = draw.among(kinds, objective)
     if periods is None:
         single = policy == "robust" and not draw.wants("varying") and (plain or draw.random() < 0.6)
         periods = 1 if single else draw.choice((2, 2, 3))

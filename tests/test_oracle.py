@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import oracle
 import pytest
+from oracle_floors import Floor
 from random_floors import count_layouts
 from random_problems import DEMANDS, FLOORS, OBJECTIVES, POLICIES, random_document, random_layout
 
@@ -75,6 +76,31 @@ def test_reference_orders(name, order, objective):
     assert oracle.price(example(name), [row(order)]).objective == pytest.approx(objective, abs=1e-3)
 
 
+CENTRES = {"floor": {"between_cells": "centres"}}
+BY_CELL = CENTRES | {"objective": {"by_cell": True}, "demand": {"variance": "independent-flows"}}
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "sites", "objective"),
+    [
+        ("cells", {}, "A1/A3 A1/A1 A1/A2 A2/B1 A2/B2 A2/A1 B2/A3 B2/A1 B2/A2", 31921.470),
+        ("cells", CENTRES, "B2/A1 B2/A2 B2/A3 B1/A2 B1/B2 B1/A1 A1/A1 A1/A3 A1/A2", 34138.602),
+        ("cells", BY_CELL, "A1/A1 A1/A2 A1/A3 B1/A2 B1/B2 B1/A1 B2/A1 B2/A3 B2/A2", 34284.155),
+        ("chan-malmborg", {"objective": {"kind": "worst"}}, "9 1 2 8 5 6 7 4 3", 31294),
+        ("chan-malmborg", {"objective": {"kind": "cvar", "p": 0.8}}, "1 9 2 8 7 3 4 5 6", 31228.979),
+        ("chan-malmborg-devices", {}, "1 9 8 2 7 3 6 4 5", 1724.935),
+        ("chan-malmborg-devices", {"handling": {"per": "unit"}}, "1 9 8 2 7 4 3 6 5", 8381.747),
+        ("machine-copies", {}, "A1 A2 B4 C1 C3 B1 A3 B3 C2 A4 B2", 564.875),
+    ],
+)
+def test_reference_values_beyond_brute_force(name, changes, sites, objective):
+    """These layouts come from a local search on the oracle's prices."""
+    document = example(name, **changes)
+    layout = Floor(document).layout(sites.split())
+    assert oracle.feasible(document, layout)
+    assert oracle.price(document, [layout]).objective == pytest.approx(objective, abs=1e-3)
+
+
 def test_reference_bays():
     document = example("van-camp", objective={"p": [0.4, 0.6]})
     layout = {
@@ -113,7 +139,7 @@ def test_normal_cvar():
 
 @pytest.mark.parametrize(("absolute", "value"), [(True, 2), (False, 2 / 13)])
 def test_regret(absolute, value):
-    """A triangle of flows in a line pays twice for one side: the best is to stretch BC in both cases."""
+    """A line stretches one side of a triangle; stretching BC costs 15 and 15, against bests of 13 and 15."""
     scenarios = [
         {"name": "one", "flows": [[0, 8, 1], [0, 0, 3], [0, 0, 0]]},
         {"name": "two", "flows": [[0, 4, 9], [0, 0, 1], [0, 0, 0]]},
