@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Bools, Floats, Ints
+from .rules import NO_RULES, Rules
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,14 +13,18 @@ class Qap:
     """Minimise Σ flow[i, j] · distance[site[i], site[j]] + Σ site_cost[i, site[i]].
 
     There are n machines and m ≥ n sites. Both matrices may be asymmetric and have a diagonal, and a
-    sampled flow may be negative. At least one layout keeps to ``allowed``.
+    sampled flow may be negative. At least one layout keeps to ``allowed``; ``rules`` may rule out all.
     """
 
     flow: Floats  # (n, n)
     distance: Floats  # (m, m)
     site_cost: Floats  # (n, m), with the cost of leaving the current site
     allowed: Bools  # (n, m)
+    rules: Rules = NO_RULES
 
     def cost(self, site: Ints) -> float:
         handling = np.sum(self.flow * self.distance[np.ix_(site, site)])
         return float(handling + self.site_cost[np.arange(len(site)), site].sum())
+
+    def keeps_rules(self, site: Ints) -> bool:
+        return not self.rules.broken(self.distance[site[self.rules.first], site[self.rules.second]]).any()
