@@ -48,13 +48,17 @@ def aisle_distances(floor: Sites) -> Floats:
 
 
 def _check_reach(graph: nx.DiGraph, sites: list[str]) -> None:
-    joined = max(nx.strongly_connected_components(graph), key=lambda part: (len(part & {*sites}), sites[0] in part))
+    joined = max(
+        nx.strongly_connected_components(graph), key=lambda part: (len(part & {*sites}), sites[0] in part)
+    )
     if apart := [name for name in sites if name not in joined]:
         hub = next(name for name in sites if name in joined)
         reachable = nx.descendants(graph, hub)
         if unreached := [name for name in apart if name not in reachable]:
             raise InputError(f"site {listed(unreached)} cannot be reached from {hub!r} along the aisles.")
-        raise InputError(f"site {listed(apart)} can be reached, but the one-way aisles lead no way back to {hub!r}.")
+        raise InputError(
+            f"site {listed(apart)} can be reached, but the one-way aisles lead no way back to {hub!r}."
+        )
 
 
 def aisle_paths(floor: Sites, pairs: Mapping[tuple[str, str], float]) -> dict[tuple[str, str], list[str]]:

@@ -30,12 +30,18 @@ if TYPE_CHECKING:
 def build_instance(problem: "Problem", periods: int, warnings: list[str]) -> tuple[Instance, DemandLaw]:
     space = _space(problem)
     _check_keys_apply(problem, warnings)
-    geometry = space.scenario_geometry if isinstance(space, RowSpace) else np.zeros(len(problem.scenarios), int)
+    geometry = (
+        space.scenario_geometry if isinstance(space, RowSpace) else np.zeros(len(problem.scenarios), int)
+    )
     streams, law = build_demand(problem, periods, geometry, warnings)
     tariff, routing = Tariff.of(problem.handling), Routing.of(problem)
     demand = _demand(problem, law)
     if isinstance(demand, Outcomes):
-        check_size(len(demand.probability) * periods * streams.lanes, MAX_NUMBERS, "flows (outcomes × periods × lanes)")
+        check_size(
+            len(demand.probability) * periods * streams.lanes,
+            MAX_NUMBERS,
+            "flows (outcomes × periods × lanes)",
+        )
     check_capacities(problem, streams, law, demand)
     with located("[current]"):
         current = None if problem.current is None else encode(space, problem.current)
@@ -48,7 +54,9 @@ def build_instance(problem: "Problem", periods: int, warnings: list[str]) -> tup
         relayout=problem.horizon.policy != "robust" and periods > 1,
         move_cost=np.array([department.move_cost for department in problem.departments])[space.owner],
         current=current,
-        rules=build_rules(problem.rules, space.departments, space.owner, sorted(set(geometry.tolist())) or [0]),
+        rules=build_rules(
+            problem.rules, space.departments, space.owner, sorted(set(geometry.tolist())) or [0]
+        ),
         tariff=tariff,
         routing=routing if space.has_copies or routing.needs_outcomes else None,
     )

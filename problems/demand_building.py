@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 OFTEN = 0.05  # The chance of a negative volume from which the user is warned.
 
 
-def build_demand(problem: "Problem", periods: int, geometry: Ints, warnings: list[str]) -> tuple[Streams, DemandLaw]:
+def build_demand(
+    problem: "Problem", periods: int, geometry: Ints, warnings: list[str]
+) -> tuple[Streams, DemandLaw]:
     """``geometry`` tells which of the floor's geometries each scenario has."""
     names = [department.name for department in problem.departments]
     used = np.zeros((len(names), len(names)), dtype=bool)
@@ -43,7 +45,9 @@ def build_demand(problem: "Problem", periods: int, geometry: Ints, warnings: lis
     if scenarios is None:
         _warn_of_negative_volumes(law, [*cells], names, warnings)
     elif not given.certain:
-        warnings.append("The scenarios hold all uncertainty: of sd, levels and distributions only the mean is used.")
+        warnings.append(
+            "The scenarios hold all uncertainty: of sd, levels and distributions only the mean is used."
+        )
     return streams, law
 
 
@@ -77,7 +81,9 @@ def _levels(problem: "Problem", warnings: list[str]) -> dict[int, tuple[Floats, 
     for k, product in enumerate(problem.products):
         if product.levels is not None:
             what = f"level_probabilities of product {product.name!r}"
-            chances = scaled_probabilities(product.level_probabilities or [None] * len(product.levels), what, warnings)
+            chances = scaled_probabilities(
+                product.level_probabilities or [None] * len(product.levels), what, warnings
+            )
             found[k] = np.array(product.levels)[chances > 0], chances[chances > 0]
     return found
 
@@ -98,7 +104,9 @@ def _moments(
             elif product.mean is not None:
                 mean[:, k] = per_period(product.mean, "mean", periods)
                 variance[:, k] = per_period(product.sd, "sd", periods) ** 2
-            elif not problem.scenarios or any(product.name not in (s.demand or ()) for s in problem.scenarios):
+            elif not problem.scenarios or any(
+                product.name not in (s.demand or ()) for s in problem.scenarios
+            ):
                 raise InputError("give a mean, levels or a distribution, or a volume in every scenario.")
     for period, (flows, sd) in enumerate(_period_matrices(problem, periods)):
         if flows is not None:
@@ -182,13 +190,19 @@ def _scenarios(
                 volume[:, index[product]] = per_period(amount, repr(product), periods) if is_list else amount
             if scenario.flows is not None:
                 if any(period.flows is not None for period in problem.periods):
-                    raise InputError("its flows and those of [[periods]] would both replace [flows]; keep one.")
+                    raise InputError(
+                        "its flows and those of [[periods]] would both replace [flows]; keep one."
+                    )
                 volume[:, len(index) :] = scenario.flows[cells]
     chances = [scenario.probability for scenario in scenarios]
-    return Outcomes(scaled_probabilities(chances, "scenarios' probabilities", warnings), volumes, geometry, names)
+    return Outcomes(
+        scaled_probabilities(chances, "scenarios' probabilities", warnings), volumes, geometry, names
+    )
 
 
-def _warn_of_negative_volumes(law: DemandLaw, cells: list[Ints], names: Sequence[str], warnings: list[str]) -> None:
+def _warn_of_negative_volumes(
+    law: DemandLaw, cells: list[Ints], names: Sequence[str], warnings: list[str]
+) -> None:
     mean, sd = law.given.mean, np.sqrt(law.given.variance)
     often = (mean < sd * NORMAL.inv_cdf(1 - OFTEN)).any(axis=0)
     often[[*law.levels, *law.distributions]] = False

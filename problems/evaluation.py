@@ -34,7 +34,10 @@ def price(instance: Instance, plan: Ints, waiting: Floats | None = None) -> Pric
     others = {
         "sites": np.broadcast_to(instance.space.site_costs(plan), handling.shape[1:]),
         "moves": _move_costs(instance, plan),
-        **{name: np.concatenate([stage.extras[name] for stage in stages], axis=-1) for name in stages[0].extras},
+        **{
+            name: np.concatenate([stage.extras[name] for stage in stages], axis=-1)
+            for name in stages[0].extras
+        },
         **({} if waiting is None else {"waiting": np.broadcast_to(waiting, handling.shape[1:])}),
     }
     faults = []
@@ -87,7 +90,9 @@ def layout_faults(instance: Instance, layout: Ints) -> list[str]:
 
 def _move_costs(instance: Instance, plan: Ints) -> Floats:
     """(outcomes, periods) before growth. In a row, what moves depends on the outcome's lengths."""
-    geometry = instance.demand.geometry if isinstance(instance.demand, Outcomes) else np.zeros(1, dtype=np.int64)
+    geometry = (
+        instance.demand.geometry if isinstance(instance.demand, Outcomes) else np.zeros(1, dtype=np.int64)
+    )
     costs = np.zeros((len(geometry), instance.periods))
     if instance.move_cost.any():
         before = np.vstack([plan[0] if instance.current is None else instance.current, plan[:-1]])

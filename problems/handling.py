@@ -17,7 +17,9 @@ class StageCosts:
     handling: Floats  # (groups, outcomes, periods); infinite where no device serves
     variance: Floats | None = None  # (groups, periods), for moments
     total_variance: Floats | None = None  # (periods,) of all groups together
-    extras: dict[str, Floats] = field(default_factory=dict)  # "shortfall", "empty_travel": (outcomes, periods)
+    extras: dict[str, Floats] = field(
+        default_factory=dict
+    )  # "shortfall", "empty_travel": (outcomes, periods)
     faults: tuple[str, ...] = ()
 
 
@@ -30,7 +32,9 @@ def stage_costs(instance: Instance, layout: Ints, periods: range) -> StageCosts:
     return fixed_flow_costs(instance, instance.streams, layout, demand)
 
 
-def fixed_flow_costs(instance: Instance, streams: Streams, layout: Ints, demand: Moments | Outcomes) -> StageCosts:
+def fixed_flow_costs(
+    instance: Instance, streams: Streams, layout: Ints, demand: Moments | Outcomes
+) -> StageCosts:
     """For streams whose lanes join machines."""
     space = instance.space
     in_group = instance.group_of(streams.origin, streams.destination) == np.arange(instance.groups)[:, None]

@@ -59,12 +59,16 @@ class Instance:
     @cached_property
     def geometries(self) -> tuple[int, ...]:
         """The geometries in which costs arise."""
-        return tuple(sorted(set(self.demand.geometry.tolist()))) if isinstance(self.demand, Outcomes) else (0,)
+        return (
+            tuple(sorted(set(self.demand.geometry.tolist()))) if isinstance(self.demand, Outcomes) else (0,)
+        )
 
     @property
     def groups(self) -> int:
         """The objective is summed over groups. The last has the lanes between cells, and all other costs."""
-        return len(self.space.cells) + 1 if self.objective.by_cell and isinstance(self.space, CellSpace) else 1
+        return (
+            len(self.space.cells) + 1 if self.objective.by_cell and isinstance(self.space, CellSpace) else 1
+        )
 
     def group_of(self, first: Ints, second: Ints) -> Ints:
         """The group of each pair of machines."""
@@ -120,7 +124,8 @@ class Instance:
     def outcome(self, number: int) -> "Instance":
         """The cost in one outcome, as if that were certain."""
         assert isinstance(self.demand, Outcomes)
-        return replace(self.expected(), demand=self.demand.only(number))
+        rules = replace(self.rules, geometries=(int(self.demand.geometry[number]),))
+        return replace(self.expected(), demand=self.demand.only(number), rules=rules)
 
     def stretched(self, plan: Ints) -> Ints:
         """A single layout, repeated for each stage; a whole plan stays as it is."""

@@ -88,7 +88,9 @@ class DemandLaw:
             for period, covariance in enumerate(given.covariance):
                 if period == 0 or given.covariance.strides[0]:
                     root = square_root(covariance)
-                volumes[:, period, :products] = given.mean[period, :products] + noise[:, period, :products] @ root.T
+                volumes[:, period, :products] = (
+                    given.mean[period, :products] + noise[:, period, :products] @ root.T
+                )
         for product, (levels, chances) in self.levels.items():
             volumes[:, :, product] = rng.choice(levels, (count, periods), p=chances)
         for product, distribution in self.distributions.items():

@@ -110,9 +110,15 @@ class Problem:
             raise InputError(f"there are {len(periods)} [[periods]], but [horizon] periods is {count}.")
         state.update(
             flows=flows and _with_matrices(flows, "[flows]", names),
-            scenarios=tuple(_with_matrices(s, Scenario._label(s.name or k), names) for k, s in enumerate(scenarios, 1)),
-            periods=tuple(_with_matrices(period, f"period {t}", names) for t, period in enumerate(periods, 1)),
-            demand=_with_covariance(Demand._from({} if demand is None else demand, "demand"), self.products, count),
+            scenarios=tuple(
+                _with_matrices(s, Scenario._label(s.name or k), names) for k, s in enumerate(scenarios, 1)
+            ),
+            periods=tuple(
+                _with_matrices(period, f"period {t}", names) for t, period in enumerate(periods, 1)
+            ),
+            demand=_with_covariance(
+                Demand._from({} if demand is None else demand, "demand"), self.products, count
+            ),
         )
         warnings: list[str] = []
         state["_instance"], state["_law"] = build_instance(self, count, warnings)

@@ -36,7 +36,9 @@ class Product(Part):
         if not self.route:
             raise InputError("route is empty.")
         if self.times is not None and len(self.times) != len(self.route):
-            raise InputError(f"times has {len(self.times)} values, but the route has {len(self.route)} stops.")
+            raise InputError(
+                f"times has {len(self.times)} values, but the route has {len(self.route)} stops."
+            )
         given = [name for name in ("mean", "levels", "distribution") if getattr(self, name) is not None]
         if len(given) > 1:
             raise InputError(f"give only one of {given[0]} and {given[1]}.")

@@ -31,8 +31,12 @@ class Routing:
     @property
     def needs_outcomes(self) -> bool:
         """Whether cost is other than linear in the volumes."""
-        return bool(np.isfinite(self.capacity).any() or self.handling.empty_cost or self.handling.waiting_cost)
+        return bool(
+            np.isfinite(self.capacity).any() or self.handling.empty_cost or self.handling.waiting_cost
+        )
 
 
-def check_capacities(problem: "Problem", streams: Streams, law: DemandLaw, demand: Moments | Outcomes) -> None:
+def check_capacities(
+    problem: "Problem", streams: Streams, law: DemandLaw, demand: Moments | Outcomes
+) -> None:
     """Without a shortfall cost, refuse demand that the machines cannot make."""

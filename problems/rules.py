@@ -41,7 +41,9 @@ class Rules:
         return Rules(first, second, least, most, source, self.stated, self.geometries)  # type: ignore[arg-type]
 
 
-def build_rules(stated: Sequence[Rule], names: Sequence[str], owner: Ints, geometries: Sequence[int]) -> Rules:
+def build_rules(
+    stated: Sequence[Rule], names: Sequence[str], owner: Ints, geometries: Sequence[int]
+) -> Rules:
     entries: list[tuple[int, int, int]] = []
     index = {name: k for k, name in enumerate(names)}
     for number, rule in enumerate(stated):

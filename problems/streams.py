@@ -29,7 +29,12 @@ class Streams:
 
     @classmethod
     def of_steps(
-        cls, products: Sequence[Product], count: int, steps: tuple[Ints, Ints, Ints], trips: Floats, weight: Floats
+        cls,
+        products: Sequence[Product],
+        count: int,
+        steps: tuple[Ints, Ints, Ints],
+        trips: Floats,
+        weight: Floats,
     ) -> "Streams":
         """From (stream, origin, destination) of each step, with its trips and weight per unit."""
         stream, origin, destination = steps
@@ -39,11 +44,20 @@ class Streams:
         entries, entry = np.unique(stream * lanes + lane, return_inverse=True)
         trips, weight = (_sums(entry, amounts, len(entries)) for amounts in (trips, weight))
         return cls(
-            tuple(products), count, pairs // size, pairs % size, entries // lanes, entries % lanes, trips, weight
+            tuple(products),
+            count,
+            pairs // size,
+            pairs % size,
+            entries // lanes,
+            entries % lanes,
+            trips,
+            weight,
         )
 
     @classmethod
-    def of_demand(cls, products: Sequence[Product], names: Sequence[str], cells: tuple[Ints, ...]) -> "Streams":
+    def of_demand(
+        cls, products: Sequence[Product], names: Sequence[str], cells: tuple[Ints, ...]
+    ) -> "Streams":
         """From products, and the (rows, columns) of the matrix cells that ever carry anything."""
         index = {name: k for k, name in enumerate(names)}
         steps = []

@@ -128,7 +128,10 @@ def table_of(check: Callable[[Any, str], T]) -> Callable[[Any, str], FrozenMap[T
         if not isinstance(value, Mapping):
             raise InputError(f"{key} must be a table of names and values; got {shown(value)}.")
         return FrozenMap(
-            {text(name, f"a name in {key}"): check(item, f"{key} of {name!r}") for name, item in value.items()}
+            {
+                text(name, f"a name in {key}"): check(item, f"{key} of {name!r}")
+                for name, item in value.items()
+            }
         )
 
     return check_each

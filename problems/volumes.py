@@ -23,7 +23,9 @@ class Moments:
 
     def span(self, first: int, end: int) -> "Moments":
         covariance = None if self.covariance is None else self.covariance[first:end]
-        return replace(self, mean=self.mean[first:end], variance=self.variance[first:end], covariance=covariance)
+        return replace(
+            self, mean=self.mean[first:end], variance=self.variance[first:end], covariance=covariance
+        )
 
     def cost_variance(self, streams: Streams, distances: Floats, period: int) -> Floats:
         """The variance of one period's handling cost, for (..., lanes) distances."""

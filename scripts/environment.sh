@@ -10,8 +10,8 @@ prepare() {
     if [ -x "$venv/bin/python" ] && [ "$(cat "$stamp" 2>/dev/null)" = "$wanted" ]; then return; fi
     {
         echo "Installing floorwise into $venv ..."
-        "${PYTHON:-python3}" -m venv "$venv"
+        "${PYTHON:-python3}" -m venv "$venv" &&
         "$venv/bin/python" -m pip install --quiet --editable "$root${extra:+[$extra]}"
-    } >&2
+    } >&2 || return
     echo "$wanted" | tee "$venv/installed" >"$stamp"
 }

@@ -41,7 +41,9 @@ class BaySpace(Space):
         machines = [departments[k] for k in self.owner]
         self.area = np.array([machine.area for machine in machines])
         self.max_aspect = np.array([m.max_aspect or floor.max_aspect or math.inf for m in machines])
-        self.min_side = np.array([(floor.min_side if m.min_side is None else m.min_side) or 0.0 for m in machines])
+        self.min_side = np.array(
+            [(floor.min_side if m.min_side is None else m.min_side) or 0.0 for m in machines]
+        )
         if not at_most(self.area.sum(), floor.width * floor.height):
             raise InfeasibleError(
                 f"the departments' areas total {self.area.sum():.10g}, but the floor has only"
@@ -78,7 +80,9 @@ class BaySpace(Space):
         self.column[codes] = np.arange(1, len(codes) + 1)
         self._read_site_limits(departments, len(codes) + 1)
         bound = np.flatnonzero(~self.allowed[:, 0])
-        check_room(self.allowed[bound, 1:], [self.names[i] for i in bound], lambda k: self.site_name(codes[k], 0))
+        check_room(
+            self.allowed[bound, 1:], [self.names[i] for i in bound], lambda k: self.site_name(codes[k], 0)
+        )
 
     def split(self, layout: Ints) -> tuple[Ints, Ints, Ints]:
         """Each code's direction, bay and rank, from 0."""
@@ -89,7 +93,9 @@ class BaySpace(Space):
         starts = np.concatenate([np.ones((*ends.shape[:-1], 1), dtype=bool), ends], axis=-1)
         position = np.arange(self.size)
         rank = position - np.maximum.accumulate(np.where(starts, position, 0), axis=-1)
-        codes = (np.asarray(direction)[..., None] * self.size + np.cumsum(starts, axis=-1) - 1) * self.size + rank
+        codes = (
+            np.asarray(direction)[..., None] * self.size + np.cumsum(starts, axis=-1) - 1
+        ) * self.size + rank
         return np.take_along_axis(*np.broadcast_arrays(codes, np.argsort(order, axis=-1)), axis=-1)
 
     def site_name(self, code: int, machine: int) -> str:
@@ -98,7 +104,9 @@ class BaySpace(Space):
 
     def site_code(self, name: str, machine: int) -> int:
         if not (match := re.fullmatch(r"([VH])([1-9][0-9]{0,5})\.([1-9][0-9]{0,5})", name)):
-            raise InputError(f"unknown site {name!r}; in bays a site is like 'V2.3': bay 2, third from the top.")
+            raise InputError(
+                f"unknown site {name!r}; in bays a site is like 'V2.3': bay 2, third from the top."
+            )
         direction, bay, rank = "VH".index(match[1]), int(match[2]) - 1, int(match[3]) - 1
         if direction not in self.directions:
             raise InputError(f"site {name} lies in a bay of the direction that this floor rules out.")
@@ -142,7 +150,9 @@ class BaySpace(Space):
     def _shape_fault(self, machine: int, side: float) -> str:
         ratio, needs = self.area[machine] / side**2, []
         if not at_most(ratio, self.max_aspect[machine]):
-            needs.append(f"max_aspect {math.ceil(ratio * 1000) / 1000:g} in place of {self.max_aspect[machine]:g}")
+            needs.append(
+                f"max_aspect {math.ceil(ratio * 1000) / 1000:g} in place of {self.max_aspect[machine]:g}"
+            )
         if side < self.min_side[machine] * (1 - TOLERANCE):
             digits = 3 - math.floor(math.log10(side))
             shown = math.floor(side * 10**digits * (1 + TOLERANCE / 2)) / 10**digits
@@ -157,7 +167,9 @@ class BaySpace(Space):
         for code, (_, bay, rank) in zip(layout, zip(*self.split(layout), strict=True), strict=True):
             before = code - 1 if rank else code - self.size if bay else code
             if before not in taken:
-                raise InputError(f"site {self.site_name(code, 0)} is taken, but {self.site_name(before, 0)} is not.")
+                raise InputError(
+                    f"site {self.site_name(code, 0)} is taken, but {self.site_name(before, 0)} is not."
+                )
 
     def random_layout(self, rng: np.random.Generator) -> Ints:
         ends = rng.random(self.size - 1) < 0.5

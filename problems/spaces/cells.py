@@ -34,9 +34,13 @@ class CellSpace(Space):
         for cell, members in zip(cells, self.members, strict=True):
             _check_cell(cell, len(members), floor)
         if len(cells) > len(self.plant.names):
-            raise InfeasibleError(f"too few sites: there are {len(cells)} cells, but {len(self.plant.names)} sites.")
+            raise InfeasibleError(
+                f"too few sites: there are {len(cells)} cells, but {len(self.plant.names)} sites."
+            )
         self.slots = max(cell.rows * cell.columns for cell in cells)
-        check_size(self.slots * len(self.plant.names), 4 * MAX_SITES, "sites (the plant's × the largest cell's)")
+        check_size(
+            self.slots * len(self.plant.names), 4 * MAX_SITES, "sites (the plant's × the largest cell's)"
+        )
         self.inner = [lattice(cell.rows, cell.columns, cell.spacing) for cell in cells]
         self.inner_spacing = np.array([cell.spacing for cell in cells])
         self.offsets = np.zeros((len(cells), self.slots, 2))
@@ -44,7 +48,9 @@ class CellSpace(Space):
             offsets[: len(grid.names)] = grid.centres - (grid.centres[0] + grid.centres[-1]) / 2
         self.column = np.arange(self.slots * len(self.plant.names))
         self._read_site_limits(departments, len(self.column))
-        self.allowed &= self.column % self.slots < np.array([len(g.names) for g in self.inner])[self.cell_of, None]
+        self.allowed &= (
+            self.column % self.slots < np.array([len(g.names) for g in self.inner])[self.cell_of, None]
+        )
         self.cell_allowed = np.array([self._sites_with_room(cell) for cell in range(len(cells))])
         with located("cells"):
             check_room(self.cell_allowed, self.cells, self.plant.names.__getitem__)
@@ -84,7 +90,9 @@ class CellSpace(Space):
     def site_code(self, name: str, machine: int) -> int:
         site, slash, slot = name.partition("/")
         if not slash:
-            raise InputError(f"unknown site {name!r}; write the cell's site and the one inside it, like 'A2/B1'.")
+            raise InputError(
+                f"unknown site {name!r}; write the cell's site and the one inside it, like 'A2/B1'."
+            )
         with located(repr(name)):
             return self.plant.index(site) * self.slots + self.inner[self.cell_of[machine]].index(slot)
 
@@ -110,7 +118,9 @@ class CellSpace(Space):
                 where = f"{self.plant.names[site]} and {self.plant.names[others[0]]}"
                 raise InputError(f"the machines of cell {name!r} are split between {where}.")
             if tenant.setdefault(site, name) != name:
-                raise InputError(f"cells {tenant[site]!r} and {name!r} both stand at {self.plant.names[site]}.")
+                raise InputError(
+                    f"cells {tenant[site]!r} and {name!r} both stand at {self.plant.names[site]}."
+                )
 
     def random_layout(self, rng: np.random.Generator) -> Ints:
         layout = np.empty(self.size, dtype=np.int64)
@@ -131,7 +141,9 @@ class CellSpace(Space):
 
     def count_layouts(self) -> float:
         grids = [(len(self.plant.names), len(self.cells))]
-        grids += [(len(grid.names), len(members)) for grid, members in zip(self.inner, self.members, strict=True)]
+        grids += [
+            (len(grid.names), len(members)) for grid, members in zip(self.inner, self.members, strict=True)
+        ]
         return self._without_copy_orders(sum(math.lgamma(m + 1) - math.lgamma(m - n + 1) for m, n in grids))
 
     @cached_property

@@ -38,7 +38,9 @@ class RowSpace(Space):
         if isinstance(lengths, Mapping):
             for name in set(lengths) - set(self.departments):
                 raise unknown("department", name, self.departments)
-            return tuple(lengths.get(name, length) for name, length in zip(self.departments, own, strict=True))
+            return tuple(
+                lengths.get(name, length) for name, length in zip(self.departments, own, strict=True)
+            )
         if len(lengths) != len(own):
             raise InputError(f"lengths has {len(lengths)} values, but there are {len(own)} departments.")
         return lengths
@@ -57,7 +59,9 @@ class RowSpace(Space):
         return np.take_along_axis(ends, layout, axis=-1) - lengths / 2
 
     def boxes(self, layout: Ints, geometry: int = 0) -> Floats:
-        return np.stack(np.broadcast_arrays(self.centres(layout, geometry), 0.5, self.lengths[geometry], 1.0), -1)
+        return np.stack(
+            np.broadcast_arrays(self.centres(layout, geometry), 0.5, self.lengths[geometry], 1.0), -1
+        )
 
     def distances(self, layout: Ints, first: Ints, second: Ints, geometry: int = 0) -> Floats:
         centres = self.centres(layout, geometry)

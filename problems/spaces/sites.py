@@ -30,7 +30,9 @@ class SiteSpace(Space):
                 self._lay_sites(floor)
         if len(self.sites) < self.size:
             what = "machines" if self.has_copies else "departments"
-            raise InfeasibleError(f"too few sites: there are {self.size} {what}, but {len(self.sites)} sites.")
+            raise InfeasibleError(
+                f"too few sites: there are {self.size} {what}, but {len(self.sites)} sites."
+            )
         self._index = {name: k for k, name in enumerate(self.sites)}
         self.column = np.arange(len(self.sites))
         self._read_site_limits(departments, len(self.sites))
@@ -48,7 +50,9 @@ class SiteSpace(Space):
         self.sites, self.site_boxes = tuple(str(k + 1) for k in place), None
         onward = (place - place[:, None]) % floor.count
         self.distance = floor.spacing * (onward if floor.one_way else np.minimum(onward, onward.T))
-        self._symmetries = [np.roll(way, k) for way in [place, place[::-1]][: 2 - floor.one_way] for k in place]
+        self._symmetries = [
+            np.roll(way, k) for way in [place, place[::-1]][: 2 - floor.one_way] for k in place
+        ]
 
     def _lay_sites(self, floor: Sites) -> None:
         self.sites = tuple(site.name for site in floor.sites)

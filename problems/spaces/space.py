@@ -72,7 +72,10 @@ class Space(ABC):
         if not self.has_copies:
             return ~_same(old, new)
         return np.stack(
-            [~_same(old[..., self.owner == k, :], new[..., [i], :]).any(axis=-1) for i, k in enumerate(self.owner)],
+            [
+                ~_same(old[..., self.owner == k, :], new[..., [i], :]).any(axis=-1)
+                for i, k in enumerate(self.owner)
+            ],
             axis=-1,
         )
 
@@ -179,7 +182,11 @@ class Space(ABC):
                 }
                 if (permitted := department._permitted) is not None:
                     if not permitted:
-                        why = "allowed is empty" if department.fixed is None else "its fixed site is not allowed"
+                        why = (
+                            "allowed is empty"
+                            if department.fixed is None
+                            else "its fixed site is not allowed"
+                        )
                         raise InfeasibleError(f"it has no site to take: {why}.")
                     self.allowed[machines] = False
                     self.allowed[np.ix_(machines, [column[name] for name in permitted])] = True

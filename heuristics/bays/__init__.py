@@ -1,0 +1,1 @@
+"""Search in flexible bays, where cost is linear in the distances."""

@@ -1,0 +1,1 @@
+"""Search in a single row, where cost is linear in the distances."""
