@@ -1,0 +1,138 @@
+"""One thread's annealing: its layout, its choice of temperatures, and the fall from one to another."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from ...problems.arrays import Floats
+from ...problems.run import Run
+from .budget import steps_left
+from .gain_moves import BEST, COST, ROW, try_gain_moves
+from .gains import Gains, new_gains
+from .lane_moves import Targets, new_placement, try_lane_moves
+from .randoms import new_stream
+from .reduction import Indices, Reduction
+
+HOT, COLD = 0.75, 0.004  # The share of a quick cooling's whole gain that is still to come at either end.
+QUENCH = 0.04  # The share of a cooling that settles the lightest machines.
+
+
+def is_tight(reduction: Reduction) -> bool:
+    """Whether so many sites are ruled out that most swaps are."""
+    return reduction.matrices.restricted and bool(reduction.matrices.allowed.mean() < 0.7)
+
+
+def suits_gains(reduction: Reduction) -> bool:
+    """Whether the gain matrix is faster than lists of lanes."""
+    n, m = reduction.n, reduction.m
+    if reduction.matrices.ruled or is_tight(reduction):
+        return False
+    return m <= 80 or (m <= 400 and reduction.degree * 4 >= max(n, m / 2))
+
+
+@cache
+def _slack() -> Floats:
+    """Exponential variates. A move is accepted if it costs less than the temperature times one of them."""
+    size = 2048
+    return np.random.default_rng(0).permutation(-np.log((np.arange(size) + 0.5) / size))
+
+
+class Cooling:
+    """Moves go by lanes if there are ``targets``, else by gains. ``unit`` moves count as an iteration."""
+
+    def __init__(
+        self, reduction: Reduction, targets: Targets | None, rng: np.random.Generator, unit: int = 1
+    ) -> None:
+        self.reduction, self.rng, self.unit = reduction, rng, unit
+        self.move_seconds = move_seconds(reduction, by_lanes=targets is not None)
+        self._targets, self._stream, self._state = targets, new_stream(rng), np.zeros(4)
+        # A broken rule costs stiffness / temperature, so that rules harden as the layout freezes.
+        self._stiffness, self._strictness = 0.0, 1.0
+        self._layout = new_gains(reduction) if targets is None else new_placement(reduction.m)
+
+    def place(self, order: Indices) -> None:
+        self._layout.order[:] = self._layout.best[:] = order
+        self._state[BEST] = self.reduction.cost(order)
+        self._state[ROW] = -1
+
+    def temperatures(self, run: Run) -> tuple[float, float]:
+        """Cool a random layout quickly, and return the temperatures between which most is gained."""
+        reduction = self.reduction
+        self.place(reduction.random_order(self.rng))
+        level = reduction.largest_change
+        self._stiffness = level**2
+        sweep = reduction.n * (reduction.m // 2 + 1 if self._targets is None else 24)
+        stage = max(1, int(min(max(sweep, 500) / self.unit, steps_left(run, self.iteration_seconds) / 400)))
+        self._try(0, level, 0.0)
+        levels, costs = [level], [self._state[COST]]
+        while len(levels) < 120 and not run.should_stop():
+            self._fall(run, level, 0.7 * level, stage)
+            level *= 0.7
+            levels.append(level)
+            costs.append(self._state[COST])
+            if len(costs) > 12 and np.ptp(costs[-5:]) <= COLD / 8 * (max(costs) - costs[-1]):
+                break
+        reduction.offer(run, self._layout.best)
+        ahead = np.maximum.accumulate(np.array(costs)[::-1])[::-1] - min(costs)
+        whole = np.mean(costs[:3]) - min(costs)
+        hot = levels[max(0, np.count_nonzero(ahead > HOT * whole) - 1)]
+        cold = levels[min(len(levels) - 1, np.count_nonzero(ahead > COLD * whole))]
+        return hot, min(cold, hot / 4)
+
+    @property
+    def iteration_seconds(self) -> float:
+        return self.unit * self.move_seconds
+
+    def cool(
+        self, run: Run, hot: float, cold: float, iterations: int | None = None, *, quench: bool = True
+    ) -> tuple[float, Indices]:
+        """Cool for so many iterations, or else for the whole run. Returns the best cost and layout."""
+        if iterations is None and run.iteration_limit is not None:
+            iterations = run.iteration_limit - run.iterations
+        self._stiffness = self._strictness * hot**2
+        share = QUENCH if quench else 0.0
+        if iterations is None:
+            self._fall(run.part(1 - share), hot, cold, None)
+            self._fall(run.part(), cold, cold / 1000, None)
+        else:
+            last = int(share * iterations)
+            self._fall(run, hot, cold, iterations - last)
+            self._fall(run, cold, cold / 1000, last)
+        if self.reduction.matrices.ruled and self.reduction.cost(self._layout.order) == math.inf:
+            self._strictness = min(1e6, 4 * self._strictness)
+        return self.reduction.offer(run, self._layout.best), self._layout.best.copy()
+
+    def _fall(self, run: Run, hot: float, cold: float, iterations: int | None) -> None:
+        span, done, share = math.log(hot / cold), 0, 0.0
+        pace = 1 / iterations if iterations else 0.0  # The share of the fall that an iteration makes.
+        offered = self._state[BEST]
+        for steps in run.slices(self.iteration_seconds) if iterations != 0 else ():
+            if iterations is not None:
+                steps = min(steps, iterations - done)
+            decay = span * min(pace, (1 - share) / steps) / self.unit
+            self._try(steps * self.unit, hot * math.exp(-span * share), decay)
+            run.count(steps)
+            done += steps
+            if done == iterations:
+                return
+            if self._state[BEST] < min(offered, run.cost - self.reduction.constant):
+                offered = self._state[BEST]
+                self.reduction.offer(run, self._layout.best)
+            reached = run.progress() if iterations is None else done / iterations
+            pace, share = (reached - share) / steps, reached
+
+    def _try(self, moves: int, temperature: float, decay: float) -> None:
+        data, layout = self.reduction.matrices, self._layout
+        rest = (self._state, self._stream, _slack(), int(moves), float(temperature), float(decay))
+        if isinstance(layout, Gains):
+            try_gain_moves(data, layout, *rest)
+        elif self._targets is not None:
+            try_lane_moves(data, self._targets, layout, *rest, self._stiffness)
+
+
+def move_seconds(reduction: Reduction, *, by_lanes: bool) -> float:
+    """A rough time of one move."""
+    if by_lanes:
+        return 2e-8 + (2e-9 if reduction.m < 1000 else 5e-9) * reduction.degree
+    return 5e-9 + 5e-13 * reduction.n * reduction.m
