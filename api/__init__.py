@@ -1,1 +1,72 @@
-"""Facility layout when demand is uncertain."""
+"""Facility layout when demand is uncertain. Only the names in ``__all__`` are public."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .data.reading import read
+    from .files import read_result, write
+    from .problems.departments import Department, Rule
+    from .problems.errors import InfeasibleError, InputError
+    from .problems.floors import Bays, Cell, Cells, Grid, Loop, Row, Sites
+    from .problems.problem import Problem
+    from .problems.products import Demand, Product, Scenario
+    from .problems.result import Result, Status
+    from .problems.settings import Handling, Horizon, Objective
+    from .solver.solve import evaluate, solve
+
+# Each name loads when it is first used, so that importing the package costs nothing.
+_HOMES = {
+    "data.reading": ["read"],
+    "files": ["read_result", "write"],
+    "problems.departments": ["Department", "Rule"],
+    "problems.errors": ["InfeasibleError", "InputError"],
+    "problems.floors": ["Bays", "Cell", "Cells", "Grid", "Loop", "Row", "Sites"],
+    "problems.problem": ["Problem"],
+    "problems.products": ["Demand", "Product", "Scenario"],
+    "problems.result": ["Result", "Status"],
+    "problems.settings": ["Handling", "Horizon", "Objective"],
+    "solver.solve": ["evaluate", "solve"],
+}
+
+__all__ = [
+    "Bays",
+    "Cell",
+    "Cells",
+    "Demand",
+    "Department",
+    "Grid",
+    "Handling",
+    "Horizon",
+    "InfeasibleError",
+    "InputError",
+    "Loop",
+    "Objective",
+    "Problem",
+    "Product",
+    "Result",
+    "Row",
+    "Rule",
+    "Scenario",
+    "Sites",
+    "Status",
+    "evaluate",
+    "read",
+    "read_result",
+    "solve",
+    "write",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version(__name__)
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(importlib.import_module(f".{home}", __name__), name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

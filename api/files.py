@@ -1,0 +1,58 @@
+"""Save problems and results, and open saved results."""
+
+import json
+import os
+from pathlib import Path
+
+from .problems import values
+from .problems.errors import InputError, located
+from .problems.problem import Problem
+from .problems.result import Result, result_from
+
+
+def write(subject: object, path: str | os.PathLike[str]) -> None:
+    """Save in the format that the extension names. The file is written whole or not at all.
+
+    A problem goes to ``.toml`` or ``.xlsx``. A result goes to ``.json``, ``.csv``, ``.xlsx``, ``.svg``, ``.png``
+    or ``.dxf``. A result, a robustness analysis, a simulation or a comparison goes to ``.html`` as a report.
+    """
+    path = Path(path)
+    extension = path.suffix.lower()
+    if isinstance(subject, Problem):
+        if extension == ".toml":
+            from .data.toml_writing import write_toml
+
+            write_toml(subject, path)
+        elif extension == ".xlsx":
+            from .data.workbook_writing import write_workbook
+
+            write_workbook(subject, path)
+        else:
+            raise InputError(f"{path}: a problem is saved as .toml or .xlsx.")
+    elif not hasattr(subject, "to_dict"):
+        raise InputError(f"only problems and results can be saved; got {values.shown(subject)}.")
+    elif extension in (".html", ".htm"):
+        from .report.html import write_report
+
+        write_report(subject, path)
+    elif isinstance(subject, Result):
+        from .report.outputs import write_result
+
+        write_result(subject, path)
+    elif extension == ".json":
+        from .data.files import write_whole
+
+        write_whole(path, json.dumps(subject.to_dict(), allow_nan=False) + "\n")
+    else:
+        raise InputError(f"{path}: this is saved as .json or .html.")
+
+
+def read_result(path: str | os.PathLike[str], problem: Problem | None = None) -> Result:
+    """Open a result that was saved as JSON. Give its problem too, to plot it or write a report."""
+    with located(path):
+        try:
+            return result_from(json.loads(Path(path).read_bytes()), problem)
+        except OSError as error:
+            raise InputError(f"{error.strerror or error}.") from None
+        except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
+            raise InputError(f"this is not JSON: {error}.") from None

@@ -1,0 +1,27 @@
+"""The named searches, each on the fastest kernel that fits the instance."""
+
+from typing import Any
+
+from ..heuristics.parameters import AnnealingParameters, GeneticParameters
+from ..problems.instance import Instance
+from ..problems.run import Run
+from .methods import is_qap, load
+
+
+def sa(instance: Instance, run: Run, parameters: AnnealingParameters) -> None:
+    if is_qap(instance) and not len(instance.rules):
+        load("heuristics.qap.annealing:anneal")(instance.as_qap(), run, parameters)
+    else:
+        load("heuristics.general.annealing:anneal")(instance, run, parameters)
+
+
+def ga(instance: Instance, run: Run, parameters: GeneticParameters) -> None:
+    load("heuristics.general.genetic:evolve")(instance, run, parameters)
+
+
+def tabu(instance: Instance, run: Run, parameters: Any) -> None:
+    load("heuristics.qap.tabu:tabu")(instance.as_qap(), run, parameters)
+
+
+def memetic(instance: Instance, run: Run, parameters: Any) -> None:
+    load("heuristics.qap.memetic:memetic")(instance.as_qap(), run, parameters)
