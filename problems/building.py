@@ -42,7 +42,7 @@ def build_instance(problem: "Problem", periods: int, warnings: list[str]) -> tup
             MAX_NUMBERS,
             "flows (outcomes × periods × lanes)",
         )
-    check_capacities(problem, streams, law, demand)
+    check_capacities(problem, law)
     with located("[current]"):
         current = None if problem.current is None else encode(space, problem.current)
     instance = Instance(
