@@ -2,7 +2,7 @@
 
 from ..problems.instance import Instance
 from ..problems.run import Run
-from .methods import is_qap, load
+from .methods import is_plain_row, is_qap, load
 from .warm_start import start_from_linear_costs
 
 # A proof this quick needs no search before it, and is made under any iteration limit.
@@ -12,6 +12,8 @@ QUICK_SECONDS = 0.3
 def auto(instance: Instance, run: Run) -> None:
     if is_qap(instance):
         load("exact.qap_auto:prove_or_search")(instance.as_qap(), run)
+    elif is_plain_row(instance):
+        load("exact.row_auto:prove_or_search")(instance, run)
     else:
         _enumerate_or_search(instance, run)
 
@@ -20,6 +22,8 @@ def search(instance: Instance, run: Run) -> None:
     """The best heuristic for the instance. It tries no proof."""
     if is_qap(instance):
         load("heuristics.qap.portfolio:search")(instance.as_qap(), run)
+    elif is_plain_row(instance):
+        load("heuristics.row.search:search")(instance, run)
     else:
         _search_generally(instance, run)
 

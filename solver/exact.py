@@ -3,12 +3,14 @@
 from ..problems.instance import Instance
 from ..problems.run import Run
 from .auto import QUICK_SECONDS, search
-from .methods import METHODS, is_qap, load
+from .methods import METHODS, is_plain_row, is_qap, load
 
 
 def exact(instance: Instance, run: Run) -> None:
     if is_qap(instance):
         load("exact.branch_and_bound:branch_and_bound")(instance.as_qap(), run)
+    elif is_plain_row(instance) and load("exact.row_subsets:serves")(instance):
+        load("exact.row_auto:prove")(instance, run)
     else:
         _enumerate_or_model(instance, run)
 

@@ -26,6 +26,14 @@ def is_qap(instance: Instance) -> bool:
     return instance.is_linear and instance.stages == 1 and isinstance(instance.space, SiteSpace)
 
 
+def is_plain_row(instance: Instance) -> bool:
+    """Whether the row's own methods serve it. A long row that is mostly fixed is left to enumeration."""
+    space = instance.space
+    if space.kind != "row" or (space.size > 20 and space.count_layouts() <= 1e6):
+        return False
+    return bool(load("heuristics.row.costs:serves")(instance))
+
+
 def _needs_qap(instance: Instance) -> str | None:
     if not isinstance(instance.space, SiteSpace):
         return "it needs fixed sites: a grid, given sites or a loop"
