@@ -74,7 +74,9 @@ def _single_row(n: int, numbers: Floats) -> tuple[Document, str]:
     weights = numbers[n:].reshape(n, n)
     symmetric = np.array_equal(weights, weights.T)
     document = {
-        "departments": [{"name": str(k + 1), "length": length} for k, length in enumerate(numbers[:n].tolist())],
+        "departments": [
+            {"name": str(k + 1), "length": length} for k, length in enumerate(numbers[:n].tolist())
+        ],
         "floor": {"kind": "row"},
         "flows": {"mean": np.triu(weights) if symmetric else weights},
     }

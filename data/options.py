@@ -23,15 +23,17 @@ OPTIONS = (
     Option("sheet", str, "The sheet of a workbook to read, by name or number."),
     Option("table", str, "The table to read where a file has several, by title or number."),
     Option("holds", ("chart", "edges", "routes", "relationships"), "What a bare table holds."),
-    Option("quantity", str, "The column that holds the quantity, by heading or number."),
+    Option("columns", str, "Which column is which, by heading or number, as in quantity=Ordered,date=3."),
+    Option("labels", ("yes", "no"), "Whether the first row and column of a chart of numbers are names."),
     Option("trips", ("batches", "units"), "Whether a route sheet's parts travel in batches or one by one."),
-    Option("weights", str, "Weights of relationship letters, such as A=16,E=8,I=4,O=2,U=0,X=0."),
+    Option("weights", str, "Weights of relationship letters, such as A=5,E=4,I=3,O=2,U=1,X=0."),
     Option("encoding", str, "The character set of a text file, such as cp1250."),
     Option("delimiter", ("comma", "semicolon", "tab", "pipe", "space"), "What separates the columns."),
     Option("decimal", ("point", "comma"), "The decimal mark: whether 1,234 is over a thousand (point)."),
     Option("dates", ("dmy", "mdy", "ymd"), "The order of day, month and year in dates such as 01/02/03."),
     Option("sum_by", ("week", "month", "quarter"), "The period by which orders are summed (month)."),
     Option("history_as", ("normal", "scenarios"), "Fit means and a covariance, or replay past periods."),
+    Option("other_products", ("refuse", "skip"), "What to do with orders for products that have no route."),
 )
 
 

@@ -1,50 +1,74 @@
 """Read a problem from any file that describes one. The content tells which kind it is."""
 
 import os
-import re
-import tomllib
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from ..problems.errors import InputError, located, unknown
-from ..problems.problem import Problem
+from ..problems.problem import Problem, problem_from
 from .benchmark_files import read_benchmark
 from .bundled import example_names, example_text
 from .decoding import decode
 from .files import read_whole
-from .floors import with_floor_options
-from .options import checked_options
-
-FORMAT = 1
-
-_TOML_LINE = re.compile(r"""^[ \t]*(?:["']?format["']?[ \t]*=|\[\[?[a-z]+\]\]?[ \t]*$)""", re.MULTILINE)
+from .floors import with_floor
+from .options import Options, checked_options
+from .problem_files import is_problem_file, read_problem_file
+from .tables.sheets import Progress
 
 
-def read(
-    source: str | os.PathLike[str], *, progress: Callable[[str, float], None] | None = None, **options: Any
-) -> Problem:
-    options = checked_options(options)
-    path, notes = Path(source), []
-    if not os.path.isfile(path) and str(source) in example_names():
-        content, path = example_text(str(source)).encode(), Path(f"{source}.toml")
-    elif not os.path.exists(path) and not path.suffix and path.name == str(source):
-        raise unknown("file or example", str(source), example_names())
-    else:
-        with located(source):
-            content = read_whole(path)
-    with located(source):
-        text, _ = decode(content, options.get("encoding"))
-        if path.suffix.lower() == ".toml" or _TOML_LINE.search(text):
-            try:
-                document = tomllib.loads(text)
-            except (ValueError, RecursionError) as error:
-                raise InputError(f"not valid TOML: {error}.") from None
-            if document.pop("format", None) != FORMAT:
-                raise InputError("this version reads only files with format = 1.")
-        elif found := read_benchmark(text):
-            document = {"name": path.stem} | found[0]
-            notes.append(f"Read {path.name} as {found[1]}.")
-        else:
-            raise InputError("not a problem file or a benchmark file.")
-        return Problem(**with_floor_options(document, options), notes=tuple(notes))
+def read(source: str | os.PathLike[str], *, progress: Progress | None = None, **options: Any) -> Problem:
+    """Read a problem. Its ``notes`` say how each table was read.
+
+    Parameters
+    ----------
+    source
+        A problem file, a workbook, a table of flows or routes, a benchmark file, or an example's name.
+    progress
+        Called with a label and the share that is done, while a long order history is read.
+    **options
+        What a file leaves open: ``floor`` ("3x4" or "row") and ``clearance``; ``sheet``, ``table``,
+        ``holds``, ``columns`` and ``labels``; ``encoding``, ``delimiter``, ``decimal`` and ``dates``;
+        ``trips`` and ``weights``; ``sum_by``, ``history_as`` and ``other_products``.
+
+    Raises
+    ------
+    InputError
+        If the file is malformed or ambiguous. The message names the place, and any option that settles it.
+    """
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected a path or an example's name; got {type(source).__name__}.")
+    given, path = checked_options(options), Path(source)
+    is_example = not os.path.isfile(path) and os.fspath(source) in example_names()
+    if not is_example and not os.path.exists(path) and not path.suffix and path.name == os.fspath(source):
+        raise unknown("file or example", path.name, example_names())
+    with located(os.fspath(source)):
+        content = example_text(path.name).encode() if is_example else read_whole(path)
+        return problem_from(*_document(path, content, given, progress))
+
+
+def _document(
+    path: Path, content: bytes, options: Options, progress: Progress | None
+) -> tuple[dict[str, Any], list[str]]:
+    # The table reader loads only when it is needed, to keep start-up short.
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from .workbook_reading import read_workbook
+
+        return read_workbook(path, content, options, progress)
+    text, encoding = decode(content, options.get("encoding"))
+    if not text.strip():
+        raise InputError("the file is empty.")
+    if is_problem_file(path, text):
+        document, notes, options = read_problem_file(text, path.parent, options, progress)
+        if encoding.startswith("Windows"):
+            notes.insert(0, f"Read {path.name} as {encoding}.")
+        return with_floor(document, options, notes, needed=bool(notes)), notes
+    if text.lstrip().startswith('{"'):
+        raise InputError("this is JSON, and not a problem. Give a saved result with --layout.")
+    if "holds" not in options and (found := read_benchmark(text)):
+        notes = [f"Read {path.name} as {found[1]}."]
+        return with_floor({"name": path.stem} | found[0], options, notes), notes
+
+    from .bare_tables import read_bare_tables
+    from .tables.delimited import text_sheet
+
+    return read_bare_tables(path, [text_sheet(text, encoding, options)], options)

@@ -1,1 +1,1 @@
-"""Tables as planners save them."""
+"""The one table reader: CSV, TSV and xlsx files, as people save them."""

@@ -1,0 +1,288 @@
+"""Lay a chart's cells out as a square, with one row and one column for each name."""
+
+import difflib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...problems.errors import InputError, listed, located
+from .headings import heading
+from .numbers import Place, is_number, place_in
+from .sheets import Row, Sheet
+from .table import Table, counts_up, is_sum_of, is_totals_row, is_value
+from .text import DASHES, Cell, Names, folded, is_total, name_in
+
+_SIDE_HEADING = re.compile(r"|no|nr|id|code|name|area|length|size|remarks?|notes?|comments?|description")
+
+
+@dataclass
+class Square:
+    """``names`` is None where the table has none, and so follows the problem's order."""
+
+    sheet: Sheet
+    names: list[str] | None
+    cells: list[list[Cell]]
+    place: Place
+
+
+def square_of(table: Table, names: Names) -> Square:
+    rows = [row for row in table.rows if not _is_totals(row, names)]
+    if len(rows) < len(table.rows):
+        table.sheet.remark("totals left out")
+    if not rows:
+        raise InputError(f"{table.place}: the table has nothing but totals.")
+    if table.header is None:
+        return _headerless(table.sheet, rows, names)
+    return _headed(table.sheet, table.header, rows, table.label_column, names)
+
+
+def _is_totals(row: Row, names: Names) -> bool:
+    return is_totals_row(row) and not (names.closed and names.find(row.cells[row.filled()[0]]))
+
+
+def _headed(sheet: Sheet, header: Row, rows: list[Row], label: int | None, names: Names) -> Square:
+    columns = _value_columns(sheet, header, rows, label, names)
+    above = [header.cells[k] for k in columns]
+    last = rows[-1]
+    if len(rows) > 2 and (len(rows) > len(columns) if label is None else last.at(label) == ""):
+        rows = _without_sums(sheet, rows, columns)
+    rows = _aligned(sheet, rows, columns, header)
+    place = place_in(sheet, rows, columns)
+    cells = [[row.at(k) for k in columns] for row in rows]
+    column_places = [sheet.place(header.line, k) for k in columns]
+    if label is None:
+        _check_square(sheet, rows, len(columns))
+        return Square(sheet, _resolved(above, column_places, names), cells, place)
+    beside = [row.at(label) for row in rows]
+    if counts_up(above) and [*map(name_in, beside)] == [*map(name_in, above)]:
+        # Rows that are numbered may have their names in the next column.
+        texts = [k for k in (label + 1, label - 1) if k >= 0 and k not in columns]
+        label = next(
+            (k for k in texts if all(row.at(k) != "" and not is_value(row.at(k)) for row in rows)), label
+        )
+        beside = [row.at(label) for row in rows]
+    row_places = [sheet.place(row.line, label) for row in rows]
+    if len(above) == len(beside) and not {*map(folded, above)} & {*map(folded, beside)}:
+        for numbers, words, places in ((above, beside, row_places), (beside, above, column_places)):
+            if counts_up(numbers) or _abbreviate(numbers, words):
+                sheet.remark("columns taken in the order of the rows")
+                return Square(sheet, _resolved(words, places, names), cells, place)
+    if names.closed and counts_up(above) and counts_up(beside) and not all(map(names.find, above + beside)):
+        _check_square(sheet, rows, len(columns))
+        return Square(sheet, None, cells, place)
+    _check_spelling(above, beside, column_places, row_places, names)
+    twins = {*map(name_in, above)} & {*map(name_in, beside)}
+    row_names = _resolved(beside, row_places, names, twins)
+    column_names = _resolved(above, column_places, names)
+    return Square(sheet, *_merged(sheet, row_names, column_names, cells), place)
+
+
+def _value_columns(sheet: Sheet, header: Row, rows: list[Row], label: int | None, names: Names) -> list[int]:
+    """The columns of departments, without those of totals, numbering and remarks."""
+    labels = {folded(row.at(label)) for row in rows} if label is not None else set()
+    columns = []
+    for k in range(max(len(row.cells) for row in (header, *rows))):
+        title = header.at(k)
+        if k == label:
+            continue
+        if title != "" and (folded(title) in labels or (names.closed and names.find(title))):
+            columns.append(k)
+        elif is_total(title):
+            sheet.remark("totals left out")
+        elif title == "":
+            _check_unheaded(sheet, rows, k, columns)
+        elif _SIDE_HEADING.fullmatch(heading(title)) or _is_text([row.at(k) for row in rows]):
+            sheet.remark(f"column {name_in(title)!r} not used")
+        else:
+            columns.append(k)
+    if not columns:
+        raise InputError(f"{sheet.place(header.line)}: the chart has no columns of departments.")
+    return columns
+
+
+def _is_text(cells: list[Cell]) -> bool:
+    filled = [cell for cell in cells if cell != ""]
+    return bool(filled) and not any(map(is_value, filled))
+
+
+def _check_unheaded(sheet: Sheet, rows: list[Row], column: int, before: list[int]) -> None:
+    numbered = [row for row in rows if row.at(column) != "" and is_number(row.at(column))]
+    if (
+        not numbered
+        or (counts_up(row.at(column) for row in numbered if len(numbered) == len(rows))
+        and len(numbered) == len(rows) > 1)
+    ):
+        return
+    if len(numbered) > 1 and is_sum_of(
+        [row.at(column) for row in rows], [[row.at(k) for row in rows] for k in before]
+    ):
+        sheet.remark("totals left out")
+        return
+    raise InputError(
+        f"{sheet.place(numbered[0].line, column)}: {name_in(numbered[0].at(column))} stands in a column without "
+        "a name. Does the row have a value too many?"
+    )
+
+
+def _without_sums(sheet: Sheet, rows: list[Row], columns: Sequence[int]) -> list[Row]:
+    *others, last = ([row.at(k) for k in columns] for row in rows)
+    if not is_sum_of(last, others):
+        return rows
+    sheet.remark("totals left out")
+    return rows[:-1]
+
+
+def _aligned(sheet: Sheet, rows: list[Row], columns: Sequence[int], header: Row | None = None) -> list[Row]:
+    """Refuse short rows of a text file, where a lost value would shift the rest, unless they form a triangle."""
+    if sheet.title is not None:
+        return rows
+    lacking = [max(columns[-1] + 1 - len(row.cells), 0) for row in rows]
+    steps = {b - a for a, b in zip(lacking, lacking[1:], strict=False)}
+    if len(rows) > 1 and steps == {-1} and lacking[-1] <= 1:
+        return rows
+    if len(rows) > 1 and steps == {1} and lacking[0] <= 1:
+        first = columns[0]
+        return [
+            row._replace(cells=[*row.cells[:first], *[""] * count, *row.cells[first:]])
+            for row, count in zip(rows, lacking, strict=True)
+        ]
+    for row, count in zip(rows, lacking, strict=True):
+        name_only = header is not None and count == len(columns)
+        if count and not name_only and not (count == 1 and row is rows[-1] and rows[0].at(columns[0]) == ""):
+            raise InputError(
+                f"{sheet.place(row.line)} has {max(len(columns) - count, 0)} values, but the chart has "
+                f"{len(columns)} columns. Fill in the rest, with 0 where there is none."
+            )
+    return rows
+
+
+def _check_square(sheet: Sheet, rows: list[Row], width: int) -> None:
+    if len(rows) != width:
+        raise InputError(
+            f"{sheet.place(rows[0].line)}: the table has {len(rows)} rows and {width} columns of values, but a "
+            "chart is square. If it is a list, head its columns, for instance from, to and quantity."
+        )
+
+
+def _headerless(sheet: Sheet, rows: list[Row], names: Names) -> Square:
+    first = min(row.filled()[0] for row in rows)
+    end = max(row.filled()[-1] for row in rows) + 1
+    if len(rows) == end - first + 1 and counts_up(rows[0].cells[first:end]):
+        rows = rows[1:]
+    beside = [row.at(first) for row in rows]
+    has_names = 2 * sum(cell != "" and not is_value(cell) for cell in beside) > len(rows)
+    if has_names or (end - first == len(rows) + 1 and counts_up(beside)):
+        first += 1
+    columns = list(range(first, end))
+    if not columns:
+        raise InputError(f"{sheet.place(rows[0].line)}: the table has names but no values.")
+    _check_one_long_row(sheet, rows)
+    if len(rows) > max(3, len(columns) - 1):
+        # In a square, sums in the last row are totals only if the last column has them too.
+        by_column = [[row.at(k) for row in rows] for k in columns]
+        with_column = is_sum_of(by_column[-1][:-1], [cells[:-1] for cells in by_column[:-1]])
+        if len(rows) > len(columns) or with_column:
+            rows = _without_sums(sheet, rows, columns[:-1])
+    by_column = [[row.at(k) for row in rows] for k in columns]
+    if len(columns) == len(rows) + 1 and is_sum_of(by_column[-1], by_column[:-1]):
+        sheet.remark("totals left out")
+        columns.pop()
+    rows = _aligned(sheet, rows, columns)
+    if has_names and len(columns) == len(rows) - 1 and rows[-1].at(end) == "" and rows[0].at(first) == "":
+        columns.append(end)  # The empty diagonal's last cell.
+    _check_square(sheet, rows, len(columns))
+    cells = [[row.at(k) for k in columns] for row in rows]
+    place = place_in(sheet, rows, columns)
+    if has_names:
+        places = [sheet.place(row.line, first - 1) for row in rows]
+        return Square(sheet, _resolved(beside[: len(rows)], places, names), cells, place)
+    return Square(sheet, None, _with_diagonal(sheet, rows, cells), place)
+
+
+def _check_one_long_row(sheet: Sheet, rows: list[Row]) -> None:
+    usual = sorted(len(row.cells) for row in rows)[len(rows) // 2]
+    long = [row for row in rows if any(cell != "" for cell in row.cells[usual:])]
+    if sheet.title is None and len(long) == 1 and sum(len(row.cells) == usual for row in rows) > 1:
+        raise InputError(
+            f"{sheet.place(long[0].line)} has {len(long[0].cells)} cells, but other rows have {usual}."
+        )
+
+
+def _with_diagonal(sheet: Sheet, rows: list[Row], cells: list[list[Cell]]) -> list[list[Cell]]:
+    """Without names, an empty row or column cannot be seen. A triangle shows that it lacks them."""
+    size = len(cells)
+    if not any("" in line[:k] or "" in line[k + 1 :] for k, line in enumerate(cells)):
+        return cells
+    on_diagonal = [line[k] for k, line in enumerate(cells) if line[k] not in ("", 0, "0", "x", "X", *DASHES)]
+    if on_diagonal and all(cell == "" for k, line in enumerate(cells) for cell in line[:k]):
+        return [*(["", *line] for line in cells), [""] * (size + 1)]
+    if on_diagonal and all(cell == "" for k, line in enumerate(cells) for cell in line[k + 1 :]):
+        return [[""] * (size + 1), *([*line, ""] for line in cells)]
+    if on_diagonal or any(row.gap for row in rows[1:]):
+        raise InputError(
+            f"{sheet.place(rows[0].line)}: the chart has empty cells and no names, so its rows cannot be told "
+            "for sure. Name its rows and columns, or fill the empty cells with 0."
+        )
+    return cells
+
+
+def _abbreviate(short: list[Cell], full: list[Cell]) -> bool:
+    """Whether each of the first is the start of its fellow, as in 'A' and 'A. Receiving'."""
+    return all(folded(b).startswith(folded(a).rstrip(".")) for a, b in zip(short, full, strict=True))
+
+
+def _resolved(cells: list[Cell], places: list[str], names: Names, twins: set[str] | None = None) -> list[str]:
+    """``twins`` stand beside a row and above a column alike, so they are distinct even if only in case."""
+    found: dict[str, None] = {}
+    for cell, place in zip(cells, places, strict=True):
+        with located(place):
+            name = names.resolve(cell)
+            if name in found and not names.closed and name_in(cell) in (twins or ()):
+                name = names.add(name_in(cell))
+            if name in found:
+                raise InputError(f"{name!r} comes twice.")
+        found[name] = None
+    return list(found)
+
+
+def _check_spelling(
+    above: list[Cell], beside: list[Cell], column_places: list[str], row_places: list[str], names: Names
+) -> None:
+    """A department may have only a row or only a column. A misspelt one would pass for two of those."""
+    if names.closed:
+        return
+    column_words, row_words = [*map(folded, above)], [*map(folded, beside)]
+    shared = {*column_words} & {*row_words}
+    lone_columns = [j for j, word in enumerate(column_words) if word not in shared]
+    lone_rows = [i for i, word in enumerate(row_words) if word not in shared and word]
+    for i in lone_rows[:50]:
+        for j in lone_columns[:50]:
+            one, other = row_words[i], column_words[j]
+            in_its_place = len(above) == len(beside) and i == j
+            alike = re.sub(r"\D", "", one) == re.sub(r"\D", "", other)
+            if in_its_place or (alike and difflib.SequenceMatcher(None, one[:80], other[:80]).ratio() > 0.75):
+                raise InputError(
+                    f"{row_places[i]}: the row {name_in(beside[i])!r} has no column, and the column "
+                    f"{name_in(above[j])!r} ({column_places[j]}) has no row. If they are one, spell them alike; "
+                    "if not, add the missing row and column."
+                )
+
+
+def _merged(
+    sheet: Sheet, row_names: list[str], column_names: list[str], cells: list[list[Cell]]
+) -> tuple[list[str], list[list[Cell]]]:
+    if row_names == column_names:
+        return row_names, cells
+    rows, columns = ({name: k for k, name in enumerate(names)} for names in (row_names, column_names))
+    # A lower triangle may leave out the first row.
+    order = list(
+        dict.fromkeys([name for name in column_names[:1] if name not in rows] + row_names + column_names)
+    )
+    for what, present in (("row", rows), ("column", columns)):
+        if absent := [name for name in order if name not in present]:
+            sheet.remark(f"no {what} for {listed(absent, 4)}")
+    if {*rows} == {*columns}:
+        sheet.remark("columns matched to rows by name")
+    return order, [
+        [cells[rows[a]][columns[b]] if a in rows and b in columns else "" for b in order] for a in order
+    ]

@@ -1,0 +1,209 @@
+"""Find the tables of a sheet among its titles, notes and empty rows."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from ...problems.errors import InputError
+from ...problems.limits import MAX_PERIODS, check_size
+from ..options import settle
+from .chart_finding import chart_at, is_square, matrices_at, starts_chart
+from .headings import candidates, heading, stop_columns
+from .numbers import is_number
+from .sheets import Row, Sheet
+from .table import Table, is_totals_row, is_units_row
+from .text import name_in
+
+Kinds = Mapping[str, Sequence[Sequence[str]]]  # For each kind of list, the sets of fields that mark it.
+
+LISTS: Kinds = {
+    "edges": [("from", "to")],
+    "routes": [("product", "route"), ("product", "department"), ("product", "step"), ("product", "stops")],
+    "history": [("date", "product")],
+    "plan": [("department", "site")],
+    "departments": [("department",)],
+}
+_MAX_STRAY_ROWS = 300
+
+
+def list_kind(sheet: Sheet, row: Row, kinds: Kinds) -> str | None:
+    """The kind of list that this row is the header of."""
+    if len(row.cells) > 500:
+        return None
+    for kind, marks in kinds.items():
+        for fields in marks:
+            found = [stop_columns(row)[1:] if f == "stops" else candidates(sheet, row, f) for f in fields]
+            if all(found) and len({column for columns in found for column in columns}) >= len(fields):
+                return kind
+    return None
+
+
+def find_tables(sheet: Sheet, expected: Kinds | None = None) -> list[Table]:
+    """The tables from top to bottom. ``expected`` are kinds of list to look for before the usual ones."""
+    kinds = {
+        **(expected or {}),
+        **{kind: marks for kind, marks in LISTS.items() if kind not in (expected or ())},
+    }
+    rows = sheet.rows()
+    tables: list[Table] = []
+    stray: list[Row] = []
+    start = 0
+    while start < len(rows) and len(stray) < _MAX_STRAY_ROWS:
+        found, end = _tables_at(sheet, rows, start, kinds)
+        for table in found:
+            first = table.header or table.rows[0]
+            above = stray[-1] if stray and table is found[0] and stray[-1] is rows[start - 1] else None
+            table.title = first.comment or (name_in(above.cells[above.filled()[0]]) if above else "")
+        used = {row.line for table in found for row in (table.header, *table.rows) if row}
+        stray += [row for row in rows[start:end] if row.line not in used]
+        tables += found
+        check_size(len(tables), MAX_PERIODS, "tables in one sheet")
+        start = end
+    if skipped := [row.line for row in stray + rows[start:]]:
+        _remark_skipped(sheet, skipped)
+    return tables
+
+
+def only_list(sheet: Sheet, kinds: Kinds) -> list[Table]:
+    """The list, if there is one, of a sheet that holds nothing else below its titles."""
+    rows = sheet.rows()
+    for start in range(min(len(rows), _MAX_STRAY_ROWS)):
+        if kind := _list_at(sheet, rows, start, kinds, alone=True):
+            return [Table(sheet, kind, rows[start], _items(sheet, rows[start], rows[start + 1 :], kind))]
+    return []
+
+
+def without_scraps(tables: list[Table]) -> list[Table]:
+    """Leave out blocks of numbers that are much smaller than the largest table, such as a list of sizes."""
+    sizes = [sum(len(row.filled()) for row in table.rows) for table in tables]
+    kept = []
+    for table, size in zip(tables, sizes, strict=True):
+        if (
+            table.kind == "matrix"
+            and 2 * size < max(sizes)
+            and not (len(table.rows) > 2 and is_square(table.rows))
+        ):
+            _remark_skipped(table.sheet, [row.line for row in table.rows])
+        else:
+            kept.append(table)
+    return kept
+
+
+def _tables_at(sheet: Sheet, rows: list[Row], start: int, kinds: Kinds) -> tuple[list[Table], int]:
+    """The tables that begin at a row, and the row after them."""
+    chart = chart_at(sheet, rows, start, evident=True)
+    if not chart and (kind := _list_at(sheet, rows, start, kinds)):
+        end = _list_end(sheet, rows, start, kinds)
+        return [Table(sheet, kind, rows[start], _items(sheet, rows[start], rows[start + 1 : end], kind))], end
+    if chart := chart or chart_at(sheet, rows, start, evident=False):
+        return [chart[0]], chart[1]
+    return matrices_at(sheet, rows, start)
+
+
+def _list_at(sheet: Sheet, rows: list[Row], start: int, kinds: Kinds, *, alone: bool = False) -> str | None:
+    kind = list_kind(sheet, rows[start], kinds)
+    if kind is None or start + 1 == len(rows):
+        return kind
+    width, below = len(rows[start].filled()), rows[start + 1]
+    if width == 1:  # A title can read like the header of a list of names.
+        return (
+            kind
+            if len(below.filled()) == 1 and heading(below.cells[0]) not in ("name", "department")
+            else None
+        )
+    is_upper_header = len(below.filled()) > width and (
+        list_kind(sheet, below, kinds) or (not alone and starts_chart(sheet, rows, start + 1))
+    )
+    return None if is_upper_header else kind
+
+
+def _list_end(sheet: Sheet, rows: list[Row], start: int, kinds: Kinds) -> int:
+    header, end = rows[start], len(rows)
+    is_wide = len(header.filled()) > 1
+    for k in range(start + 2, len(rows)):
+        row, above = rows[k], rows[k - 1]
+        if len(row.filled()) < 2:
+            continue
+        titled = is_wide and len(above.filled()) == 1 and k > start + 2
+        numeric = [is_number(row.cells[column]) for column in row.filled()]
+        apart = row.gap or titled
+        if (
+            (not any(numeric) and (apart or row.cells != header.cells) and _is_header(sheet, row, kinds))
+            or (
+                (apart or row.cells[0] == "" or len(numeric) > len(header.filled()))
+                and starts_chart(sheet, rows, k)
+            )
+            or ((row.gap or (titled and above.gap))
+            and all(numeric)
+            and not is_number(rows[start + 1].at(header.filled()[0])))
+        ):
+            end = k - 1 if titled and (above.gap or not row.gap) else k
+            break
+    # Lone cells below an empty row are footnotes, or the next table's title.
+    k = end
+    while k > start + 2 and len(rows[k - 1].filled()) == 1 and is_wide:
+        k -= 1
+        end = k if rows[k].gap else end
+    return end
+
+
+def _is_header(sheet: Sheet, row: Row, kinds: Kinds) -> bool:
+    """A single heading proves nothing here, as a department may be called Machine."""
+    marks = {kind: [fields for fields in marks if len(fields) > 1] for kind, marks in kinds.items()}
+    marks["departments"] = [("department", "area"), ("department", "length")]
+    return list_kind(sheet, row, marks) is not None
+
+
+def _items(sheet: Sheet, header: Row, rows: list[Row], kind: str) -> list[Row]:
+    """A list's rows, without units, totals, and the header repeated on each page."""
+    if rows and is_units_row(rows[0]) and not str(rows[0].at(header.filled()[0])).isalnum():
+        rows = rows[1:]
+    items = [row for row in rows if row.cells != header.cells]
+    if kind != "plan" and len(kept := [row for row in items if not is_totals_row(row)]) < len(items):
+        sheet.remark("totals left out")
+        return kept
+    return items
+
+
+def _remark_skipped(sheet: Sheet, lines: list[int]) -> None:
+    word = "line" if sheet.title is None else "row"
+    spans: list[list[int]] = []
+    for line in lines:
+        if spans and line == spans[-1][1] + 1:
+            spans[-1][1] = line
+        else:
+            spans.append([line, line])
+    shown = [f"{first}–{last}" if last > first else str(first) for first, last in spans[:6]]
+    sheet.remark(f"{word}{'s' * (len(lines) > 1)} {', '.join(shown)}{' and more' * (len(spans) > 6)} skipped")
+
+
+def choose_table(tables: list[Table], what: str, title_pattern: str) -> Table:
+    """The one table to read: the only one, or the one that its title or the option ``table`` picks."""
+    wanted = tables[0].sheet.options.get("table")
+    if wanted in map(str, range(1, len(tables) + 1)):
+        return _instead_of(tables[int(wanted) - 1], tables)
+    if wanted is None and len(tables) == 1:
+        return tables[0]
+    pattern = title_pattern if wanted is None else re.escape(heading(wanted) or wanted)
+    for whole in (re.fullmatch, re.search):
+        if len(fitting := [table for table in tables if whole(pattern, title_of(table))]) == 1:
+            return _instead_of(fitting[0], tables)
+    choices = "; ".join(f"{k}: {describe(table)}" for k, table in enumerate(tables[:10], 1))
+    raise InputError(f"which table holds the {what} ({choices})? Choose one, as in {settle('table', 1)}.")
+
+
+def _instead_of(chosen: Table, tables: list[Table]) -> Table:
+    if len(tables) > 1:
+        chosen.sheet.remark(f"{describe(chosen)}, of {len(tables)} tables")
+    return chosen
+
+
+def title_of(table: Table) -> str:
+    """All that may say what a table holds: its title, its sheet's, and a chart's corner."""
+    corner = table.header.at(table.label_column) if table.header and table.label_column is not None else ""
+    return " ".join(filter(None, map(heading, (table.title, table.sheet.title or "", corner))))
+
+
+def describe(table: Table) -> str:
+    return (
+        f"the table {table.title[:40]!r} at {table.place}" if table.title else f"the table at {table.place}"
+    )

@@ -1,0 +1,230 @@
+"""Read a route sheet, with a row for each product or for each operation."""
+
+import re
+from collections import Counter
+from typing import Any
+
+from ...problems.errors import InputError, located
+from ...problems.limits import MAX_PRODUCTS
+from ..options import settle
+from .edges import only_numeric_column
+from .fields import CellReader, Field, check_unused_columns
+from .headings import candidates, find_columns, heading, stop_columns
+from .numbers import is_number
+from .parts import PRODUCTS
+from .sheets import Row
+from .table import Table
+from .text import DASHES, Cell, Names, name_in, split_outside_quotes
+
+Product = dict[str, Any]
+
+# In the order in which they are tried. The later ones also occur inside names.
+_SEPARATORS = {
+    "arrows": r"[-–—=]{0,3}>{1,3}|[→⇒⟶➔➜]",
+    "semicolons": ";",
+    "bars": r"\|",
+    "commas": ",",
+    "spaced dashes": r"\s[-–—]\s",
+    "line breaks": r"\n",
+    "dashes": "[-–—]",
+    "slashes": "/",
+    "spaces": r"\s",
+}
+_ONE_NUMBER = Field("number", "one", "")
+
+
+def read_routes(table: Table, departments: Names, *, needs_quantity: bool) -> list[Product]:
+    """The products. Without ``needs_quantity`` their demand may come from elsewhere."""
+    if table.header is None:
+        raise InputError(f"{table.place}: a route sheet needs a header, such as product, quantity and route.")
+    if not table.rows:
+        raise InputError(f"{table.place}: the route sheet has a header but no rows.")
+    columns, stops = _columns(table, table.header, needs_quantity)
+    by_operation = "department" in columns
+    fields = {key: PRODUCTS[key] for key in columns if key not in ("product", "route", "department", "step")}
+    if by_operation:
+        fields |= {key: _ONE_NUMBER for key in ("step", "times") if key in columns}
+    reader = CellReader(table, [(row, columns[key], fields[key]) for row in table.rows for key in fields])
+    values = [
+        {key: value for key in fields if (value := reader.value(row, columns[key], fields[key])) is not None}
+        for row in table.rows
+    ]
+    if by_operation:
+        products = _by_operation(table, columns, values, departments)
+    else:
+        products = _by_product(table, columns, stops, values, departments)
+    if needs_quantity and not columns.keys() & {"quantity", "levels", "distribution"}:
+        table.sheet.remark("no quantities, so each product counts as one unit")
+        return [product | {"mean": 1} for product in products]
+    return [{"mean" if key == "quantity" else key: value for key, value in each.items()} for each in products]
+
+
+def _columns(table: Table, header: Row, needs_quantity: bool) -> tuple[dict[str, int], list[int]]:
+    """The column of each field, and the columns of stops where each has its own."""
+    sheet = table.sheet
+    stops = stop_columns(header)
+    stops = stops if len(stops) > 1 else []
+    route = [k for k in candidates(sheet, header, "route") if not all(map(is_number, table.column(k)))]
+    stop = [
+        k for k in candidates(sheet, header, "department") if k not in candidates(sheet, header, "product")
+    ]
+    lists_stops = any(re.search(_SEPARATORS["arrows"], str(cell)) for k in route for cell in table.column(k))
+    names = [cell for cell in table.column(candidates(sheet, header, "product")[0]) if cell != ""]
+    repeats = len(set(names)) < len(table.rows)
+    if stops:
+        form: tuple[str, ...] = ()
+    elif stop and not lists_stops and (repeats or not route) and stop != route:
+        form = ("department", "step")
+    else:
+        form = ("route",) if candidates(sheet, header, "route") and (route or not repeats) else ("step",)
+    columns = find_columns(
+        sheet, header, ("product", *form, *(key for key in PRODUCTS if key not in ("product", "route")))
+    )
+    if form == ("step",) and "step" in columns:  # The operation's name stands for its department.
+        columns["department"] = columns.pop("step")
+        columns |= {"step": k for k in candidates(sheet, header, "step")[1:2]}
+        if all(map(is_number, table.column(columns["department"]))):
+            raise InputError(
+                f"{table.place}: no column names the machines; see {settle('columns', 'department=3')}."
+            )
+    elif "step" in columns and not all(is_number(cell) for cell in table.column(columns["step"])):
+        del columns["step"]
+    if "route" in columns:
+        # The stops may run on into columns without a heading.
+        end = next(
+            (k for k in header.filled() if k > columns["route"]), max(len(row.cells) for row in table.rows)
+        )
+        stops = list(range(columns["route"], end))
+    if not stops and "department" not in columns:
+        raise InputError(f"{table.place}: no column holds the route; see {settle('columns', 'route=3')}.")
+    if not stops or stops[-1] < header.filled()[-1]:
+        table.check_widths()
+    if needs_quantity and not columns.keys() & {"quantity", "levels", "distribution"}:
+        if (found := only_numeric_column(table, "quantity", {*columns.values(), *stops})) is not None:
+            columns["quantity"] = found
+    if "quantity" in columns and heading(header.at(columns["quantity"])) != "quantity":
+        sheet.remark(f"quantity from column {name_in(header.at(columns['quantity']))!r}")
+    if "batch" in columns and sheet.options.get("trips") == "units":
+        del columns["batch"]
+    elif (
+        "batch" in columns
+        and heading(header.at(columns["batch"])) != "batch"
+        and any(cell != "" for cell in table.column(columns["batch"]))
+    ):
+        sheet.remark(
+            f"one trip for each {name_in(header.at(columns['batch']))!r} (--trips units counts each part)"
+        )
+    check_unused_columns(table, PRODUCTS, columns, stops)
+    return columns, stops
+
+
+def _by_product(
+    table: Table, columns: dict[str, int], stops: list[int], values: list[Product], departments: Names
+) -> list[Product]:
+    spread = any(row.at(k) != "" for row in table.rows for k in stops[1:])
+    separator = None if spread else _separator(table, stops[0], departments)
+    names, products = Names("product", MAX_PRODUCTS), []
+    seen = set()
+    for row, numbers in zip(table.rows, values, strict=True):
+        with located(table.sheet.place(row.line, columns["product"])):
+            name = name_in(row.at(columns["product"]))
+            name = names.add(name) if name else names.resolve(name)
+            if name in seen:
+                raise InputError(f"product {name!r} comes twice. Give each of its routes a name of its own.")
+        seen.add(name)
+        if separator is None:
+            route = [
+                table.name(row, k, departments) for k in stops if row.at(k) != "" and row.at(k) not in DASHES
+            ]
+        else:
+            with located(table.sheet.place(row.line, stops[0])):
+                route = [
+                    departments.resolve(stop) for stop in _split(row.at(stops[0]), separator, departments)
+                ]
+        if not route:
+            raise InputError(f"{table.sheet.place(row.line, stops[0])}: product {name!r} has no route.")
+        products.append({"name": name, "route": route, **numbers})
+    if single := sum(len(product["route"]) == 1 for product in products):
+        table.sheet.remark(f"{single} of the routes with one stop only, and so no flow")
+    return products
+
+
+def _split(cell: Cell, separator: str, departments: Names) -> list[str]:
+    text = cell if isinstance(cell, str) else name_in(cell)
+    stops = split_outside_quotes(text, separator)
+    if len(stops) == 1 and departments.find(text) is None:  # This row may be typed in another way.
+        for other in _SEPARATORS.values():
+            if len(pieces := split_outside_quotes(text, other)) > 1 and all(map(departments.find, pieces)):
+                return pieces
+    return stops
+
+
+def _separator(table: Table, column: int, departments: Names) -> str:
+    """What stands between the stops of a route."""
+    routes = [
+        cell for cell in table.column(column)[:1000] if isinstance(cell, str) and not departments.find(cell)
+    ]
+    splits = {
+        name: [split_outside_quotes(route, sign) for route in routes] for name, sign in _SEPARATORS.items()
+    }
+    used = [name for name in _SEPARATORS if any(len(stops) > 1 for stops in splits[name])]
+    known = [name for name in used if all(departments.find(stop) for stops in splits[name] for stop in stops)]
+    # A sign in just a few routes is part of a name.
+    common = [
+        name for name in used if name == "arrows" or 2 * sum(len(s) > 1 for s in splits[name]) >= len(routes)
+    ]
+    name = (known or common or used or ["arrows"])[0]
+    if not known and name in ("dashes", "slashes", "spaces") and not departments.closed:
+        if len(Counter(stop.isdigit() for stops in splits[name] for stop in stops)) > 1:
+            route = next(
+                r for r, stops in zip(routes, splits[name], strict=True) if any(map(str.isdigit, stops))
+            )
+            line = next(row.line for row in table.rows if row.at(column) == route)
+            raise InputError(
+                f"{table.sheet.place(line, column)}: in {route[:60]!r}, {name} may be part of the names or stand "
+                "between them. Put > between the stops, or list the departments in a problem file."
+            )
+    if name != "arrows":
+        table.sheet.remark(f"stops between {name}")
+    return _SEPARATORS[name]
+
+
+def _by_operation(
+    table: Table, columns: dict[str, int], values: list[Product], departments: Names
+) -> list[Product]:
+    names = Names("product", MAX_PRODUCTS)
+    operations: dict[str, list[tuple[Row, Product]]] = {}
+    name = None
+    for row, numbers in zip(table.rows, values, strict=True):
+        # A product is often named only in its first row.
+        if name is None or row.at(columns["product"]) != "":
+            name = table.name(row, columns["product"], names)
+        operations.setdefault(name, []).append((row, numbers))
+    table.sheet.remark("a row for each operation")
+    return [_joined(table, columns, name, steps, departments) for name, steps in operations.items()]
+
+
+def _joined(
+    table: Table, columns: dict[str, int], name: str, steps: list[tuple[Row, Product]], departments: Names
+) -> Product:
+    if "step" in columns:
+        steps = sorted(steps, key=lambda step: step[1]["step"])
+    product: Product = {
+        "name": name,
+        "route": [table.name(row, columns["department"], departments) for row, _ in steps],
+    }
+    times = [numbers.pop("times", None) for _, numbers in steps]
+    previous = None
+    for row, numbers in steps:
+        if "step" in columns and (previous == (previous := numbers.pop("step"))):
+            place = table.sheet.place(row.line, columns["step"])
+            raise InputError(f"{place}: product {name!r} has two operations numbered {previous:g}.")
+        for key, value in numbers.items():
+            if product.setdefault(key, value) != value:
+                raise InputError(
+                    f"{table.sheet.place(row.line, columns[key])}: product {name!r} has the {key} {value} here, "
+                    f"but {product[key]} in another row."
+                )
+    if any(time is not None for time in times):
+        product["times"] = [time or 0 for time in times]
+    return product
