@@ -1,0 +1,67 @@
+"""The tables of a result: its moves, its costs by period, and what a method adds in its details."""
+
+from collections.abc import Mapping, Sequence
+
+from ..problems.result import PeriodCost, Result
+from .parts import Table
+
+# The details that are lists of records, with their titles.
+_DETAILS = {
+    "aisles": "Aisle traffic in a period",
+    "flows": "Flows between machines",
+    "utilisation": "Use of the machines",
+}
+
+
+def result_tables(result: Result) -> list[Table]:
+    tables = [moves_table(result), periods_table(result), *detail_tables(result)]
+    return [table for table in tables if table is not None]
+
+
+def moves_table(result: Result) -> Table | None:
+    if not result.moves:
+        return None
+    first = 0 if len(result.periods) > 1 else 1
+    end = 5 if any(move.cost for move in result.moves) else 4
+    header = ("Period", "Department", "From", "To", "Cost")
+    # In a row or in bays a department can keep its place in the order, and yet shift or change shape.
+    rows = [
+        move._replace(destination=f"{move.origin} (shifted)") if move.origin == move.destination else move
+        for move in result.moves
+    ]
+    return Table("Moves", header[first:end], [row[first:end] for row in rows])
+
+
+def periods_table(result: Result) -> Table | None:
+    periods = result.periods
+    kinds = [k for k in range(1, len(PeriodCost._fields)) if k == 1 or any(period[k] for period in periods)]
+    if not periods or (len(periods) == 1 and len(kinds) == 1):
+        return None
+    header = ["Period", *(_title(PeriodCost._fields[k]) for k in kinds)]
+    costs = [[period[k] for k in kinds] for period in periods]
+    labels = [str(period.period) for period in periods]
+    if len(periods) > 1:
+        costs.append([sum(column) for column in zip(*costs, strict=True)])
+        labels.append("All")
+    if len(kinds) > 1:
+        header.append("Total")
+        costs = [[*row, sum(row)] for row in costs]
+    return Table("Expected costs", header, [[label, *row] for label, row in zip(labels, costs, strict=True)])
+
+
+def detail_tables(result: Result) -> list[Table]:
+    tables = []
+    for key, title in _DETAILS.items():
+        records = result.details.get(key)
+        if isinstance(records, Sequence) and records and isinstance(records[0], Mapping):
+            rows = [[record.get(column) for column in records[0]] for record in records]
+            if key == "aisles":
+                rows.sort(key=lambda row: -sum(row[2:]))
+            tables.append(
+                Table(title, [_title(column) for column in records[0]], rows, shares=["Utilisation"])
+            )
+    return tables
+
+
+def _title(key: str) -> str:
+    return key.replace("_", " ").capitalize()
