@@ -36,6 +36,34 @@ def why_no_layout(result: Result) -> str:
     return f"{opening} {reason[:1].upper()}{reason[1:]}".strip()
 
 
+def verdict(result: Result) -> str:
+    """The answer in a sentence or two, for a result that has a layout."""
+    if result.status == Status.INFEASIBLE:
+        return "This layout breaks a limit, so it cannot be used as it is."
+    problem, saving, cost = problem_of(result), _saving(result), _cost(result)
+    machine = "machine" if instance_of(problem).space.has_copies else "department"
+    several = any(move.period > 1 for move in result.moves)
+    action = (
+        f"This plan, with {counted(len(result.moves), 'move')},"
+        if several
+        else f"Moving {counted(len(result.moves), machine)}"
+    )
+    measure = f"the {cost.label[0].lower()}{cost.label[1:]}"
+    if saving is not None and saving.value != "none":
+        answer = f"{action} {'lowers' if saving.label == 'Saving' else 'raises'} {measure} by {saving.value}."
+    elif problem.current is not None and not result.moves:
+        advice = "" if result.method == "evaluate" else "Keep the current layout. "
+        answer = f"{advice}As the floor stands today, {measure} is {cost.value}."
+    else:
+        answer = f"With this {'plan' if several else 'layout'}, {measure} is {cost.value}."
+    if result.status == Status.OPTIMAL and result.bound is not None:
+        where = " on the sample of demand" * bool(result.samples)
+        return f"{answer} It is proven that nothing does better{where}."
+    if result.method == "evaluate" or result.status == Status.OPTIMAL:
+        return answer
+    return f"{answer} The search found nothing better, but has not proven that there is none."
+
+
 def main_facts(result: Result) -> list[Fact]:
     """The answer, for a result that has a layout."""
     return [fact for fact in (_cost(result), _saving(result), _moves(result), _proof(result)) if fact]

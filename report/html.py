@@ -1,0 +1,19 @@
+"""The report: one page that needs no other file and no network."""
+
+import os
+
+from ..data.files import write_whole
+from ..problems.errors import InputError
+from ..problems.result import Result
+
+
+def write_report(subject: object, path: str | os.PathLike[str]) -> None:
+    write_whole(path, report_html(subject))
+
+
+def report_html(subject: object) -> str:
+    if isinstance(subject, Result):
+        from .html_result import result_page
+
+        return result_page(subject).html()
+    raise InputError(f"there is no report of a {type(subject).__name__}.")

@@ -1,0 +1,130 @@
+"""The page of a result: the answer first, then the floor, the moves, the risk and the causes of cost."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from markupsafe import Markup
+
+from ..problems.problem import Problem, instance_of
+from ..problems.result import Result, Status
+from . import plots_costs as charts
+from .costs import CURRENT, is_uncertain, lanes_table, own_title, products_table, spreads
+from .floor_plan import Stage, floor_plan, stages_of
+from .html_page import Page, Panel, Section, chart_panel, facts_panel, table_panel
+from .scene_floor import floor_scene, natural_width, trips_of
+from .scene_flows import MOST_RESTING
+from .summary import describe, further_facts, main_facts, problem_of, verdict, why_no_layout
+from .svg import scene_svg
+from .tables import detail_tables, moves_table, periods_table
+
+HALF_WIDTH = 530
+MOST_FLOORS = 25
+
+
+def result_page(result: Result, rivals: Mapping[str, Any] | None = None) -> Page:
+    problem = problem_of(result)
+    title, subtitle = problem.name or "Layout report", describe(problem)
+    if not result.layouts:
+        return Page(title, subtitle, why_no_layout(result), warnings=result.warnings, notes=problem.notes)
+    sections = [floor_section(result), _plan_section(result)]
+    if result.objective is not None:
+        sections += [risk_section(result, rivals), _causes_section(result)]
+    sections.append(_search_section(result))
+    return Page(
+        title, subtitle, verdict(result), main_facts(result), sections, result.warnings, problem.notes
+    )
+
+
+def floor_section(result: Result) -> Section:
+    problem, stages = problem_of(result), stages_of(result)
+    shown = [(stage.title if len(stages) > 1 else own_title(result), stage) for stage in stages[:MOST_FLOORS]]
+    if (current := instance_of(problem).current) is not None and (current != stages[0].layout).any():
+        shown.insert(0, (CURRENT, Stage(current, None, stages[0].periods)))
+    section = floors_section(problem, shown)
+    if len(stages) <= MOST_FLOORS:
+        return section
+    cut = f" The first {MOST_FLOORS} of the plan's {len(stages)} layouts are drawn."
+    return Section(section.title, section.panels, section.text + cut)
+
+
+def floors_section(problem: Problem, shown: Sequence[tuple[str, Stage]], title: str = "The floor") -> Section:
+    """Layouts under their titles, with arrows to one scale."""
+    trips = [trips_of(problem, stage) for _, stage in shown]
+    heaviest = max(matrix.max() for matrix in trips)
+    plan = floor_plan(problem, shown[0][1].layout)
+    narrowest = min(block.width for block in plan.machines) / plan.outline.width
+    in_pairs = len(shown) > 1 and len(plan.machines) <= 25 and narrowest * HALF_WIDTH > 62
+    width = HALF_WIDTH if in_pairs else natural_width(problem)
+    panels = [
+        Panel(
+            name,
+            Markup(scene_svg(floor_scene(problem, stage, width, heaviest), name, interactive=True)),
+            wide=not in_pairs,
+        )
+        for name, stage in shown
+    ]
+    if not heaviest:
+        return Section(title, panels)
+    lanes = max(int((matrix > 0).sum()) for matrix in trips)
+    text = "The wider an arrow, the more trips it carries."
+    if plan.points:
+        text = "The arrows show each aisle's traffic."
+    elif lanes > MOST_RESTING:
+        text += f" The {MOST_RESTING} busiest of {lanes:,} lanes are drawn."
+    return Section(title, panels, text, pointable=True)
+
+
+def _plan_section(result: Result) -> Section:
+    tables = [table for table in (moves_table(result), periods_table(result)) if table is not None]
+    return Section(
+        "What changes" if result.moves else "Costs", [table_panel(table, 1000) for table in tables]
+    )
+
+
+def risk_section(result: Result, rivals: Mapping[str, Any] | None = None) -> Section:
+    found, title = spreads(result, rivals), "If demand turns out otherwise"
+    if not is_uncertain(found):
+        return Section(title, [])
+    marks = problem_of(result).objective._levels
+    reading = "Where one curve lies below another, that layout is the cheaper." if len(found) > 1 else ""
+    panels = [
+        chart_panel(
+            "Distribution of cost",
+            lambda ax: charts.plot_distribution(ax, found),
+            "Further left is cheaper, and narrower is safer.",
+        ),
+        chart_panel(
+            "Cost against percentile",
+            lambda ax: charts.plot_percentiles(ax, found, marks),
+            f"The right end shows the bad outcomes. {reading}",
+        ),
+    ]
+    waits = any(period.waiting for period in result.periods)
+    return Section(title, panels, "These charts leave out the cost of waiting." * waits)
+
+
+def _causes_section(result: Result) -> Section:
+    rankings = [table for table in (lanes_table(result), products_table(result)) if table is not None]
+    panels = [table_panel(table, 10) for table in rankings]
+    if rankings:
+        stage = stages_of(result)[0]
+        caption = "Each point is a lane. A good layout leaves the top right empty: busy lanes are short."
+        title = "Distance against intensity" + f" ({stage.title.lower()})" * (len(stages_of(result)) > 1)
+        panels.append(
+            chart_panel(title, lambda ax: charts.plot_distance_intensity(ax, result, stage), caption)
+        )
+    panels += [table_panel(table, 30) for table in detail_tables(result)]
+    return Section("Where the cost comes from", panels)
+
+
+def _search_section(result: Result) -> Section:
+    facts = further_facts(result)
+    panels = [facts_panel("Details", facts)] if facts else []
+    if len(result.convergence) > 1:
+        caption = (
+            ""
+            if result.status == Status.OPTIMAL
+            else "A long flat end suggests that more time would gain little."
+        )
+        panels.insert(0, chart_panel("Convergence", lambda ax: charts.plot_convergence(ax, result), caption))
+    return Section("How it was found", panels)
