@@ -1,4 +1,4 @@
-"""The second stage: once the copies stand, each outcome's volumes take the cheapest ways that capacity leaves.
+"""The second stage: once the copies stand, volumes take the cheapest ways that capacity leaves them.
 
 Devices and empty travel then price that routing. Where several routings are equally cheap, the choice
 depends only on the volumes and on the sites that each type has, never on the order of its copies.
@@ -20,7 +20,6 @@ from .spaces.space import Space
 from .streams import Streams
 from .volumes import Moments, Outcomes
 
-ARCS_IN_A_PROGRAM = 4_000  # Small programs are solved together, because each call of the solver is slow.
 NUMBERS_AT_ONCE = 1_000_000
 
 
@@ -63,7 +62,7 @@ class Cases:
 
 @dataclass(frozen=True, eq=False)
 class Routed:
-    """The routing of some rows of volumes. It lists the arcs in use, with the copies in standard order."""
+    """The routing of some rows of volumes: the arcs in use, which may repeat."""
 
     routes: Routes
     distances: Floats  # (lanes,)
@@ -121,10 +120,9 @@ def standard(space: Space, plan: Ints) -> Ints:
 
 def route(routes: Routes, distances: Floats, volumes: Floats, *, alone: bool = True) -> Routed:
     """Route each row of volumes. With ``alone``, not even a row's ties depend on the other rows."""
-    arcs = routes.shortest(distances)
+    arcs, lengths = routes.cheapest(routes.arc_lengths(distances))
     unmade = np.zeros_like(volumes)
     if routes.shortfall_cost is not None:
-        lengths = np.bincount(routes.stream, routes.arc_lengths(distances)[arcs], routes.count)
         unmade = volumes * (routes.limited & (lengths * routes.weight > routes.shortfall_cost))
     units = (volumes - unmade)[:, routes.stream]
     row, stop = np.nonzero(units)
@@ -136,8 +134,7 @@ def route(routes: Routes, distances: Floats, volumes: Floats, *, alone: bool = T
     kept = ~(overloaded[row] & routes.limited[routes.stream[stop]])
     parts = [(row[kept], direct.arc[kept], direct.units[kept])]
     rows = np.flatnonzero(overloaded)
-    sizes = (volumes[rows] > 0) @ np.diff(routes.first_arc[routes.first_stop])
-    together = 1 if alone else max(1, ARCS_IN_A_PROGRAM // sizes.max(initial=1))
+    together = 1 if alone else max(1, len(rows))
     for first in range(0, len(rows), together):
         batch = rows[first : first + together]
         program = _remembered(routes, distances.tobytes(), volumes[batch].tobytes())
@@ -147,7 +144,7 @@ def route(routes: Routes, distances: Floats, volumes: Floats, *, alone: bool = T
     return Routed(routes, distances, row, arc, amounts, unmade)
 
 
-@lru_cache(maxsize=2_048)
+@lru_cache(maxsize=512)
 def _remembered(routes: Routes, distances: bytes, volumes: bytes) -> Program:
     """A search, the result and its report all ask for the same routings."""
     return cheapest_routing(
@@ -217,8 +214,8 @@ def routed_trips(instance: Instance, layout: Ints, demand: Moments | Outcomes) -
 def shortest_streams(instance: Instance, layout: Ints) -> Streams:
     """The streams on the lanes between machines that they take where no capacity binds."""
     routes = routes_of(instance)
-    arcs = routes.shortest(instance.space.distances(layout, routes.origin, routes.destination))
-    arcs = arcs[routes.position > 0]
+    distances = instance.space.distances(layout, routes.origin, routes.destination)
+    arcs = routes.cheapest(routes.arc_lengths(distances))[0][routes.position > 0]
     stream, lane = routes.arc_stream[arcs], routes.lane[arcs]
     steps = stream, routes.origin[lane], routes.destination[lane]
     products = instance.streams.products

@@ -9,9 +9,17 @@ from .arrays import Floats, Ints
 from .errors import InfeasibleError
 from .second_stage_routes import Routes
 
-# A shortfall cost this many times a unit's travel already comes first; more would only drown the distances.
-DEAREST_SHORTFALL = 1e7
+SETTINGS = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_strategy": 0,  # Primal after new columns, dual after new volumes.
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+}
 NEGLIGIBLE_SHARE = 1e-11
+LEAST_GAIN = 1e-11
 
 
 class Program(NamedTuple):
@@ -24,65 +32,93 @@ class Program(NamedTuple):
 
 
 def cheapest_routing(routes: Routes, distances: Floats, volumes: Floats) -> Program:
-    """The least cost of handling and shortfall for each row of volumes, as blocks of one program.
-
-    Variables are shares of a volume, and loads are shares of a capacity, so that units do not matter.
-    """
-    with clock.paused():
-        from scipy.optimize import linprog
-        from scipy.sparse import coo_array
-
-    active = (volumes > 0) & routes.limited
-    order_row, order_stream = np.nonzero(active)
-    row, arc = np.nonzero(active[:, routes.arc_stream])
-    stream, head, tail = routes.arc_stream[arc], routes.head[arc], routes.tail[arc]
-    volume, columns = volumes[row, stream], np.arange(len(arc))
-
-    unit_costs = routes.weight[stream] * routes.arc_lengths(distances)[arc]
-    costs = unit_costs * volume
-    scale = np.zeros(len(volumes))
-    np.maximum.at(scale, row, costs)
-    scale = np.where(scale > 0, scale, volumes.max(axis=1)) / 100
-    costs /= scale[row]
-
-    # What enters a node leaves it, and the source of a stream sends its whole volume.
-    block = len(routes.stop) + routes.count
-    goes_on = ~routes.is_last[head]
-    sources = order_row * block + len(routes.stop) + order_stream
-    places = [
-        row * block + np.where(tail < 0, len(routes.stop) + stream, tail),
-        (row * block + head)[goes_on],
-    ]
-    entries, signs = [columns, columns[goes_on]], [np.ones(len(arc)), -np.ones(goes_on.sum())]
-    if routes.shortfall_cost is not None:
-        price = min(routes.shortfall_cost, DEAREST_SHORTFALL * unit_costs.max()) if unit_costs.any() else 1.0
-        costs = np.concatenate([costs, price * volumes[order_row, order_stream] / scale[order_row]])
-        places.append(sources)
-        entries.append(len(arc) + np.arange(len(sources)))
-        signs.append(np.ones(len(sources)))
-    balances, balance = np.unique(np.concatenate(places), return_inverse=True)
-
-    machine = routes.machine[head]
-    works = np.isfinite(routes.capacity[machine]) & (routes.arc_time[arc] > 0)
-    limits, limit = np.unique((row * routes.machines + machine)[works], return_inverse=True)
-    capacity = routes.capacity[limits % routes.machines]
-    loads = (routes.arc_time[arc] * volume)[works]
-    loads /= np.where(capacity[limit] > 0, capacity[limit], loads)
-
-    answer = linprog(
-        costs,
-        A_ub=coo_array((loads, (limit, columns[works])), shape=(len(limits), len(costs))),
-        b_ub=capacity > 0,
-        A_eq=coo_array((np.concatenate(signs), (balance, np.concatenate(entries)))),
-        b_eq=np.isin(balances, sources),
-        method="highs-ds",
-        options={"presolve": False, "primal_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-8},
-    )
-    if not answer.success:
-        raise InfeasibleError(f"the volumes cannot be routed within the capacities: {answer.message}")
-    shares = np.where(answer.x > NEGLIGIBLE_SHARE, answer.x, 0.0)
+    """The least cost of handling and shortfall for each row of volumes. Each row starts from the last."""
+    volumes = volumes * routes.limited
+    paths = _Paths(routes, distances, volumes.max(axis=0))
     unmade = np.zeros_like(volumes)
-    if routes.shortfall_cost is not None:
-        unmade[active] = shares[len(arc) :] * volumes[active]
-    used = np.flatnonzero(shares[: len(arc)])
-    return Program(row[used], arc[used], shares[used] * volume[used], unmade)
+    rows, arcs, units = [np.zeros(0, dtype=np.int64)], [np.zeros(0, dtype=np.int64)], [np.zeros(0)]
+    for row, volume in enumerate(volumes):
+        for stream, path, amount in paths.solve(volume):
+            if len(path):
+                rows.append(np.full(len(path), row))
+                arcs.append(path)
+                units.append(np.full(len(path), amount))
+            elif routes.shortfall_cost is not None:
+                unmade[row, stream] = amount
+            elif amount > 1e-6 * volumes[:, stream].max():
+                raise InfeasibleError("the volumes exceed the capacities; give [demand] a shortfall_cost.")
+    return Program(np.concatenate(rows), np.concatenate(arcs), np.concatenate(units), unmade)
+
+
+class _Paths:
+    """One column for each whole path of a stream, added when the dual prices make it the cheapest.
+
+    With all arcs at once, fifty copies take forty times as long. Columns are shares of a stream's peak
+    volume, and loads are shares of a capacity, so that the user's units do not matter.
+    """
+
+    def __init__(self, routes: Routes, distances: Floats, peak: Floats) -> None:
+        with clock.paused():
+            import highspy
+
+        self.routes, self.peak, self.streams = routes, peak, np.flatnonzero(peak)
+        farthest = float(distances.max(initial=0.0))
+        scale = float((peak * routes.weight).max() * farthest or peak.max()) / 100
+        self.machine = routes.machine[routes.head]
+        self.costs = (peak * routes.weight / scale)[routes.arc_stream] * routes.arc_lengths(distances)
+        work = peak[routes.arc_stream] * routes.arc_time
+        capacity = routes.capacity[self.machine]
+        self.loads = np.where(capacity > 0, work / np.where(capacity > 0, capacity, 1.0), work > 0)
+        self.row_of = routes.machines + np.cumsum(peak > 0) - 1
+        self.columns: list[tuple[int, Ints]] = []
+        self.known: set[bytes] = set()
+
+        self.highs, self.optimal = highspy.Highs(), highspy.HighsModelStatus.kOptimal
+        for name, value in SETTINGS.items():
+            self.highs.setOptionValue(name, value)
+        room = np.concatenate([routes.capacity > 0, np.ones(len(self.streams))])
+        self.highs.addRows(len(room), np.full(len(room), -np.inf), room, 0, [], [], [])
+        dropping = routes.dropping_costs(farthest) * peak / scale
+        for stream in self.streams.tolist():
+            self._add(stream, np.zeros(0, dtype=np.int64), dropping[stream])
+
+    def solve(self, volume: Floats) -> list[tuple[int, Ints, float]]:
+        """The stream, arcs and units of each path in use. What is not made has no arcs."""
+        routes, highs = self.routes, self.highs
+        for stream in self.streams.tolist():
+            share = volume[stream] / self.peak[stream]
+            highs.changeRowBounds(self.row_of[stream], share, share)
+        while True:
+            self._run()
+            solution, before = highs.getSolution(), len(self.columns)
+            dual = np.array(solution.row_dual)
+            arcs, costs = routes.cheapest(self.costs - dual[self.machine] * self.loads)
+            gains = dual[self.row_of] - costs
+            for stream in np.flatnonzero((volume > 0) & (gains > LEAST_GAIN * costs)).tolist():
+                path = arcs[routes.first_stop[stream] : routes.first_stop[stream + 1]].copy()
+                if path.tobytes() not in self.known:
+                    self._add(stream, path, self.costs[path].sum())
+            if len(self.columns) == before:
+                break
+        shares = np.array(solution.col_value)
+        used = [(*self.columns[k], shares[k]) for k in np.flatnonzero(shares > NEGLIGIBLE_SHARE).tolist()]
+        return [(stream, path, share * self.peak[stream]) for stream, path, share in used if volume[stream]]
+
+    def _add(self, stream: int, path: Ints, cost: float) -> None:
+        loads = np.bincount(self.machine[path], self.loads[path])
+        rows = np.flatnonzero(loads)
+        entries = [*loads[rows].tolist(), 1.0]
+        self.highs.addCol(cost, 0.0, np.inf, len(entries), [*rows.tolist(), self.row_of[stream]], entries)
+        self.columns.append((stream, path))
+        self.known.add(path.tobytes())
+
+    def _run(self) -> None:
+        """Where costs span many powers of ten, HiGHS may need a fresh start with its usual tolerance."""
+        for _ in range(2):
+            self.highs.run()
+            if self.highs.getModelStatus() == self.optimal:
+                return
+            self.highs.clearSolver()
+            for name in ("primal_feasibility_tolerance", "dual_feasibility_tolerance"):
+                self.highs.setOptionValue(name, 1e-7)
+        raise InfeasibleError("the volumes cannot be routed: times, capacities and costs span too much.")
