@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 from numba.core import cgutils, types
 from numba.core.imputils import lower_getattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import lower_builtin, models, register_model, type_callable
 
-from .compilation import OPTIONS, source_digest
+from .compilation import source_digest
 
 T = TypeVar("T")
 
@@ -58,18 +58,15 @@ def _read_field(context: Any, builder: Any, reference: Reference, pointer: Any, 
     return address if isinstance(reference.target[index], types.BaseNamedTuple) else builder.load(address)
 
 
-@intrinsic
-def _address_on_stack(_: Any, fields: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return cgutils.alloca_once_value(builder, arguments[0])
-
-    return Reference(fields)(fields), build
+@type_callable(by_reference)
+def _type_reference(_: Any) -> Any:
+    return lambda fields: Reference(fields)
 
 
-# Inlined by numba, so that the tuple lives on the stack of the kernel that asks.
-@overload(by_reference, inline="always", jit_options=OPTIONS)
-def _compiled_by_reference(fields):  # type: ignore[no-untyped-def]
-    return lambda fields: _address_on_stack(fields)
+# Lowered in place, so that the tuple lives on the stack of the kernel that asks.
+@lower_builtin(by_reference, types.BaseNamedTuple)
+def _address_on_stack(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return cgutils.alloca_once_value(builder, arguments[0])
 
 
 source_digest(__name__)

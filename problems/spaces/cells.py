@@ -42,6 +42,7 @@ class CellSpace(Space):
             self.slots * len(self.plant.names), 4 * MAX_SITES, "sites (the plant's × the largest cell's)"
         )
         self.inner = [lattice(cell.rows, cell.columns, cell.spacing) for cell in cells]
+        self.shapes = np.array([(cell.rows, cell.columns) for cell in cells])
         self.inner_spacing = np.array([cell.spacing for cell in cells])
         self.offsets = np.zeros((len(cells), self.slots, 2))
         for offsets, grid in zip(self.offsets, self.inner, strict=True):
