@@ -17,7 +17,6 @@ from ..problems import clock
 from ..problems.arrays import TOLERANCE, Floats, Ints
 from ..problems.instance import Instance
 from ..problems.run import Run
-from ..problems.spaces.bays import BaySpace
 from ..problems.volumes import Outcomes
 from .bays_bounds import Minorant, cost_to_go, least_separation_cost, minorant, table_steps
 from .bays_tree import CUTOFF, DEPTH, FOUND, LEAF_BOUND, LEAST_CUT_OFF, NO_TABLE, Guide, explore, new_tree
@@ -26,10 +25,6 @@ TABLE_STEP_SECONDS = 2e-9
 UNTIMED_TABLE_STEPS = 3**14  # Under an iteration limit, the choice of a table may not depend on the clock.
 # Each pass's cutoff, as a share of the way from the first bound to the best known cost.
 PASSES = (0.05, 0.12, 0.2, 0.3, 0.45, 0.65, 1.0)
-
-
-def serves(instance: Instance) -> bool:
-    return isinstance(instance.space, BaySpace) and instance.stages == 1 and instance.routing is None
 
 
 def may_prove(instance: Instance, seconds: float) -> bool:
@@ -81,7 +76,7 @@ class _Search:
     guides: dict[int, Guide]
 
     def one_pass(self, cutoff: float, bounds: list[float], share: int, run: Run) -> None:
-        """Search one worker's share below the cutoff. If it ends, ``bounds`` gets the least that it left out."""
+        """Search one worker's share below the cutoff. At its end, note the least bound left out."""
         size, offset = self.instance.space.size, self.below.offset
         batch, price = self._pricing()
         # Threads learn from each other only where the result may depend on the clock.

@@ -2,7 +2,7 @@
 
 from ..problems.instance import Instance
 from ..problems.run import Run
-from .methods import is_plain_row, is_qap, load
+from .methods import is_plain_bays, is_plain_row, is_qap, load
 from .warm_start import start_from_linear_costs
 
 # A proof this quick needs no search before it, and is made under any iteration limit.
@@ -14,6 +14,8 @@ def auto(instance: Instance, run: Run) -> None:
         load("exact.qap_auto:prove_or_search")(instance.as_qap(), run)
     elif is_plain_row(instance):
         load("exact.row_auto:prove_or_search")(instance, run)
+    elif is_plain_bays(instance):
+        load("solver.bays:prove_or_search")(instance, run)
     else:
         _enumerate_or_search(instance, run)
 
@@ -24,6 +26,8 @@ def search(instance: Instance, run: Run) -> None:
         load("heuristics.qap.portfolio:search")(instance.as_qap(), run)
     elif is_plain_row(instance):
         load("heuristics.row.search:search")(instance, run)
+    elif is_plain_bays(instance) and instance.is_linear:
+        load("heuristics.bays.search:search")(instance, run)
     else:
         _search_generally(instance, run)
 

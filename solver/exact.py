@@ -3,7 +3,7 @@
 from ..problems.instance import Instance
 from ..problems.run import Run
 from .auto import QUICK_SECONDS, search
-from .methods import METHODS, is_plain_row, is_qap, load
+from .methods import METHODS, is_plain_bays, is_plain_row, is_qap, load
 
 
 def exact(instance: Instance, run: Run) -> None:
@@ -11,6 +11,8 @@ def exact(instance: Instance, run: Run) -> None:
         load("exact.branch_and_bound:branch_and_bound")(instance.as_qap(), run)
     elif is_plain_row(instance) and load("exact.row_subsets:serves")(instance):
         load("exact.row_auto:prove")(instance, run)
+    elif is_plain_bays(instance):
+        load("solver.bays:prove")(instance, run)
     else:
         _enumerate_or_model(instance, run)
 

@@ -34,6 +34,10 @@ def is_plain_row(instance: Instance) -> bool:
     return bool(load("heuristics.row.costs:serves")(instance))
 
 
+def is_plain_bays(instance: Instance) -> bool:
+    return instance.space.kind == "bays" and instance.stages == 1 and instance.routing is None
+
+
 def _needs_qap(instance: Instance) -> str | None:
     if not isinstance(instance.space, SiteSpace):
         return "it needs fixed sites: a grid, given sites or a loop"

@@ -11,6 +11,7 @@ from ..problems.instance import Instance
 from ..problems.risk import normal_weights, regret_scale
 from ..problems.run import Run
 from ..problems.settings import Objective
+from ..problems.spaces.bays import BaySpace
 from ..problems.spaces.cells import CellSpace
 from ..problems.spaces.row import RowSpace
 from ..problems.spaces.sites import SiteSpace
@@ -34,7 +35,7 @@ def start_from_linear_costs(instance: Instance, run: Run, solve: Work) -> None:
         run.raise_bound(factor * side.bound)
     if (
         instance.tariff is not None
-        or not isinstance(instance.space, SiteSpace | RowSpace)
+        or not isinstance(instance.space, SiteSpace | RowSpace | BaySpace)
         or instance.stages > 1
     ):
         return

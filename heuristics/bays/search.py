@@ -19,17 +19,13 @@ from .floor import Floor, bay_space, distinct_floors
 from .walk import BEST, PENALTY, TEMPERATURE, advance, layout_of, new_walk
 
 # Temperatures are in units of one machine's cost in a random layout.
-HOT = 0.35
+HOT = (0.25, 1.5)
 WARM = (0.02, 0.15)
 COLD = 0.04  # Divided by the root of the number of machines, as a machine's side is.
-FEASIBLE_SHARE = 0.4  # The penalty adapts so that a walk is feasible for this share of its steps.
+FEASIBLE_SHARE = (0.35, 0.9)  # The penalty adapts so that a walk is feasible for such a share of its steps.
 # A cycle's moves for each pair of machines: at first, and at most.
 SHORTEST, LONGEST = 30, 1500
 GROWTH = 1.25
-
-
-def serves(instance: Instance) -> bool:
-    return isinstance(instance.space, BaySpace) and instance.is_linear and instance.stages == 1
 
 
 def search(instance: Instance, run: Run) -> None:
@@ -61,7 +57,7 @@ def _has_sites_for_all(floor: Floor) -> bool:
 
 
 def _chain(instance: Instance, floors: dict[int, Floor], whole: Run, run: Run) -> None:
-    """Cycles of growing length. Every third reheats a known layout; the others start afresh."""
+    """Cycles of varied length and heat, since no one setting suits every floor. Every third reheats a layout."""
     space, rng = bay_space(instance), run.rng()
     # Threads learn from each other only where the result may depend on the clock.
     known = whole if run.iteration_limit is None else run
@@ -76,14 +72,19 @@ def _chain(instance: Instance, floors: dict[int, Floor], whole: Run, run: Run) -
         best = None if known.plan is None else known.plan[0]
         old = given[cycle % len(given)] if given and (best is None or rng.random() < 0.4) else best
         if old is not None and _way(space, old) in floors and cycle % 3 == (0 if given else 2):
-            layout, heat = old, math.exp(rng.uniform(*np.log(WARM)))
+            layout, heat = old, _draw(rng, *WARM)
         else:
             way = ways[cycle % len(ways)]
             if best is not None and _way(space, best) in floors and cycle >= 12 and rng.random() < 0.3:
                 way = _way(space, best)
-            layout, heat = shaped_layout(space, rng, way), HOT
-        _cool(space, floors[_way(space, layout)], layout, heat, int(effort * space.size**2), rng, run)
+            layout, heat = shaped_layout(space, rng, way), _draw(rng, *HOT)
+        moves = int(_draw(rng, SHORTEST, effort) * space.size**2)
+        _cool(space, floors[_way(space, layout)], layout, heat, moves, rng, run)
         effort = min(LONGEST, effort * GROWTH)
+
+
+def _draw(rng: np.random.Generator, low: float, high: float) -> float:
+    return low * (high / low) ** rng.random()
 
 
 def _way(space: BaySpace, layout: Ints) -> int:
@@ -98,7 +99,7 @@ def _cool(
     cold = unit * min(heat, COLD / math.sqrt(space.size))
     walk = new_walk(space, floor, layout, rng)
     walk.figures[TEMPERATURE], walk.figures[PENALTY] = heat * unit, 3 * unit
-    done, began = 0, clock.now()
+    done, began, share = 0, clock.now(), rng.uniform(*FEASIBLE_SHARE)
     for steps in run.slices(2e-7 + 1e-8 * space.size + 2e-9 * (len(floor.weight) + len(floor.rule_first))):
         left: float = moves - done
         if run.iteration_limit is not None:
@@ -108,7 +109,7 @@ def _cool(
         steps = min(steps, moves - done)
         cooling = (cold / walk.figures[TEMPERATURE]) ** (1 / max(left, steps))
         pace = min(0.05, max(1e-4, 100 / (done + left + 1)))
-        advance(floor, walk, steps, cooling, 1 + pace * FEASIBLE_SHARE, 1 - pace * (1 - FEASIBLE_SHARE))
+        advance(floor, walk, steps, cooling, 1 + pace * share, 1 - pace * (1 - share))
         run.count(steps)
         done += steps
         if walk.figures[BEST] < run.cost:
