@@ -33,6 +33,10 @@ class Block(NamedTuple):
     moved: bool = False
 
     @property
+    def style(self) -> str:
+        return "moved" if self.moved else self.role
+
+    @property
     def left(self) -> float:
         return self.x - self.width / 2
 
@@ -103,6 +107,8 @@ def floor_plan(problem: Problem, layout: Ints, before: Ints | None = None) -> Fl
             x, y, width, height = boxes[i].tolist()
         machines.append(Block("machine", site, x, y, width, height, name, i, bool(moved[i])))
     blocks = [*(block for block in empty.blocks if block.role != "spare"), *places.values(), *machines]
+    if floor.kind == "bays":
+        blocks += _spare_strip(empty.outline, machines)
     outline = _around(blocks, empty.points) if floor.kind == "row" else empty.outline
     return replace(empty, blocks=blocks, outline=outline)
 
@@ -112,7 +118,7 @@ def _empty_floor(problem: Problem, layout: Ints) -> FloorPlan:
     if isinstance(floor, Sites):
         return _given_sites(floor)
     if isinstance(floor, Loop):
-        return _sketch("loop", [str(k + 1) for k in range(floor.count)], ring(floor.count))
+        return _loop(floor.count)
     if not isinstance(floor, Grid | Cells):
         width, height = (floor.width, floor.height) if isinstance(floor, Bays) else (1.0, 1.0)
         return FloorPlan(floor.kind, [], Block("floor", "", width / 2, height / 2, width, height))
@@ -134,34 +140,42 @@ def _empty_floor(problem: Problem, layout: Ints) -> FloorPlan:
     return FloorPlan(floor.kind, list(blocks.values()), _around(list(blocks.values()), {}))
 
 
-def ring(count: int, most_columns: int = 1000) -> list[tuple[int, int]]:
-    """(column, row) of places that run clockwise round a rectangle."""
-    columns = min(most_columns, -(-count // 2), max(5, count // 5 + 1))
-    sides = -(-max(0, count - 2 * columns) // 2)
-    return [
-        *((column, 0) for column in range(columns)),
-        *((columns - 1, row + 1) for row in range(sides)),
-        *((column, sides + 1) for column in reversed(range(columns))),
-        *((0, row + 1) for row in reversed(range(sides))),
-    ][:count]
-
-
-def _sketch(kind: str, sites: list[str], places: list[tuple[int, int]]) -> FloorPlan:
-    # Two facing lines of sites need room between them for the flows.
-    pitch = 3.0 if kind == "loop" and max(row for _, row in places) == 1 else 1.25
+def _loop(count: int) -> FloorPlan:
+    """Two facing lines of sites, clockwise. With many sites they grow deep, to hold upright names."""
+    columns = -(-count // 2)
+    depth, gap = (1.2 if columns <= 9 else 0.26 * columns), max(1.6, 0.5 * columns)
+    places = [(k, 0) if k < columns else (2 * columns - 1 - k, 1) for k in range(count)]
     blocks = [
-        Block("spare", site, 2.3 * column + 1, pitch * row + 0.5, 2.0, 1.0)
-        for site, (column, row) in zip(sites, places, strict=True)
+        Block("spare", str(k + 1), 2.3 * column + 1, (depth + gap) * side + depth / 2, 2.0, depth)
+        for k, (column, side) in enumerate(places)
     ]
-    return FloorPlan(kind, blocks, _around(blocks, {}), to_scale=False)
+    return FloorPlan("loop", blocks, _around(blocks, {}), to_scale=False)
+
+
+def _sketch(sites: list[str]) -> FloorPlan:
+    columns = math.ceil(math.sqrt(len(sites)))
+    blocks = [
+        Block("spare", site, 2.3 * (k % columns) + 1, 1.5 * (k // columns) + 0.6, 2.0, 1.2)
+        for k, site in enumerate(sites)
+    ]
+    return FloorPlan("sites", blocks, _around(blocks, {}), to_scale=False)
+
+
+def _spare_strip(floor: Block, machines: list[Block]) -> list[Block]:
+    """What the bays leave of the floor, at its far end."""
+    used = _around(machines, {})
+    if (rest := floor.width - used.width) > 1e-6 * floor.width:
+        return [floor._replace(role="spare", x=used.width + rest / 2, width=rest)]
+    if (rest := floor.height - used.height) > 1e-6 * floor.height:
+        return [floor._replace(role="spare", y=used.height + rest / 2, height=rest)]
+    return []
 
 
 def _given_sites(floor: Sites) -> FloorPlan:
     names = [site.name for site in floor.sites]
     centres = [(site.x, site.y) for site in floor.sites]
     if any(x is None for x, _ in centres) or len(set(centres)) < len(centres):
-        columns = math.ceil(math.sqrt(len(names)))
-        return _sketch("sites", names, [(k % columns, k // columns) for k in range(len(names))])
+        return _sketch(names)
     everything = floor.sites + floor.junctions
     has_aisles = bool(floor.aisles) and all(point.x is not None for point in everything)
     points = {point.name: (point.x, point.y) for point in everything} if has_aisles else {}

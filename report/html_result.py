@@ -11,7 +11,7 @@ from . import plots_costs as charts
 from .costs import CURRENT, is_uncertain, lanes_table, own_title, products_table, spreads
 from .floor_plan import Stage, floor_plan, stages_of
 from .html_page import Page, Panel, Section, chart_panel, facts_panel, table_panel
-from .scene_floor import floor_scene, natural_width, trips_of
+from .scene_floor import floor_scenes
 from .scene_flows import MOST_RESTING
 from .summary import describe, further_facts, main_facts, problem_of, verdict, why_no_layout
 from .svg import scene_svg
@@ -49,28 +49,22 @@ def floor_section(result: Result) -> Section:
 
 def floors_section(problem: Problem, shown: Sequence[tuple[str, Stage]], title: str = "The floor") -> Section:
     """Layouts under their titles, with arrows to one scale."""
-    trips = [trips_of(problem, stage) for _, stage in shown]
-    heaviest = max(matrix.max() for matrix in trips)
     plan = floor_plan(problem, shown[0][1].layout)
     narrowest = min(block.width for block in plan.machines) / plan.outline.width
-    in_pairs = len(shown) > 1 and len(plan.machines) <= 25 and narrowest * HALF_WIDTH > 62
-    width = HALF_WIDTH if in_pairs else natural_width(problem)
+    in_pairs = len(shown) > 1 and len(plan.machines) <= 25 and narrowest * HALF_WIDTH > 55
+    scenes = floor_scenes(problem, [stage for _, stage in shown], HALF_WIDTH if in_pairs else None)
     panels = [
-        Panel(
-            name,
-            Markup(scene_svg(floor_scene(problem, stage, width, heaviest), name, interactive=True)),
-            wide=not in_pairs,
-        )
-        for name, stage in shown
+        Panel(name, Markup(scene_svg(scene, name, interactive=True)), wide=not in_pairs)
+        for (name, _), scene in zip(shown, scenes, strict=True)
     ]
-    if not heaviest:
+    flows = [flow for scene in scenes for flow in scene.flows]
+    if not flows:
         return Section(title, panels)
-    lanes = max(int((matrix > 0).sum()) for matrix in trips)
     text = "The wider an arrow, the more trips it carries."
     if plan.points:
         text = "The arrows show each aisle's traffic."
-    elif lanes > MOST_RESTING:
-        text += f" The {MOST_RESTING} busiest of {lanes:,} lanes are drawn."
+    elif not all(flow.resting for flow in flows):
+        text += f" Only the {MOST_RESTING} busiest lanes are drawn."
     return Section(title, panels, text, pointable=True)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .wording import figure, percent, printable
+from .wording import aligned, printable
 
 Value = str | float | None
 
@@ -32,12 +32,16 @@ class Table:
 
     def shown(self, most: int | None = None) -> list[list[str]]:
         """The first rows, as text."""
-        return [
-            [self._text(value, title) for value, title in zip(row, self.header, strict=True)]
-            for row in self.rows[:most]
-        ]
+        columns = zip(self.header, zip(*self.rows[:most], strict=True), strict=False)
+        texts = (_texts(values, title in self.shares) for title, values in columns)
+        return [list(row) for row in zip(*texts, strict=True)]
 
-    def _text(self, value: Value, title: str) -> str:
-        if value is None or isinstance(value, str):
-            return printable(value or "")
-        return percent(value) if title in self.shares else figure(value)
+
+def _texts(values: Sequence[Value], as_shares: bool) -> list[str]:
+    """Where a column holds numbers of like size, they get the same decimals, so that their digits line up."""
+    numbers = [value for value in values if value is not None and not isinstance(value, str)]
+    texts = iter(aligned([100 * n for n in numbers], 3) if as_shares else aligned(numbers))
+    return [
+        printable(value or "") if value is None or isinstance(value, str) else next(texts) + "%" * as_shares
+        for value in values
+    ]

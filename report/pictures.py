@@ -6,7 +6,7 @@ from html import escape
 from ..problems.result import Result
 from .floor_plan import stages_of
 from .scene import INK, Scene
-from .scene_floor import floor_scene, natural_width, trips_of
+from .scene_floor import floor_scenes
 from .summary import problem_of
 from .svg import FONTS, scene_svg
 
@@ -18,8 +18,7 @@ LONGEST_SIDE = 60_000
 def _arranged(result: Result) -> tuple[list[tuple[str, Scene, float, float]], float, float]:
     """Each stage's title, scene and top left corner, and the width and height of them all."""
     problem, stages = problem_of(result), stages_of(result)
-    heaviest = max(trips_of(problem, stage).max() for stage in stages)
-    scenes = [floor_scene(problem, stage, natural_width(problem), heaviest) for stage in stages]
+    scenes = floor_scenes(problem, stages)
     if len(scenes) == 1:
         return [("", scenes[0], 0.0, 0.0)], scenes[0].width, scenes[0].height
     width, height = scenes[0].width, max(scene.height for scene in scenes) + TITLE_HEIGHT

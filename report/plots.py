@@ -10,7 +10,7 @@ from ..problems.problem import instance_of
 from ..problems.result import Result
 from .costs import lanes_table, products_table, spreads
 from .floor_plan import Stage, stages_of
-from .scene_floor import floor_scene, natural_width
+from .scene_floor import floor_scenes
 from .summary import problem_of
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def _drawing(
             if (current := instance_of(problem).current) is None:
                 raise InputError("the problem has no current layout.")
             stage = Stage(current, None, stage.periods)
-        scene = floor_scene(problem, stage, natural_width(problem))
+        (scene,) = floor_scenes(problem, [stage])
         return lambda ax: draw_scene(ax, scene), (scene.width / 110, scene.height / 110)
     if kind == "distance-intensity":
         return lambda ax: charts.plot_distance_intensity(ax, result, stage), CHART_INCHES

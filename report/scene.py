@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..problems.arrays import Floats
+from .floor_plan import Block, FloorPlan
 
 INK, MUTED, RULE = "#1b2733", "#5b6875", "#c5ccd3"
 BLUE, AMBER, GREY = "#1f66a8", "#c26a00", "#8793a0"
 LINE_HEIGHT = 1.18
+MARGIN = 14
 
 # The fill, the edge, and whether the edge is dashed.
 BOX_STYLES = {
@@ -44,14 +46,14 @@ class Stroke(NamedTuple):
 
 
 class Label(NamedTuple):
-    """Lines of text, centred on ``y``. ``halo`` is a colour that keeps arrows off the letters."""
+    """Lines of text, centred across their direction. A ``halo`` colour keeps arrows off the letters."""
 
     x: float
     y: float
     lines: list[str]
     size: float
     colour: str = INK
-    centred: bool = True
+    anchor: str = "middle"  # Or "start" or "end", of the line as it is read.
     upright: bool = False  # Read from bottom to top.
     halo: str | None = None
 
@@ -78,6 +80,14 @@ class Scene:
 
     def at(self, x: float, y: float) -> tuple[float, float]:
         return self.origin[0] + self.scale * x, self.origin[1] + self.scale * y
+
+
+def box_of(scene: Scene, plan: FloorPlan, block: Block) -> Box:
+    """The sites of a grid stand a little apart, so that each has its own edge."""
+    width, height = scene.scale * block.width, scene.scale * block.height
+    inset = min(3, width / 16, height / 16) if plan.kind in ("grid", "cells") and block.role != "floor" else 0
+    left, top = scene.at(block.left, block.top)
+    return Box(left + inset, top + inset, width - 2 * inset, height - 2 * inset, block.style)
 
 
 def text_width(text: str) -> float:

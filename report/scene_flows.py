@@ -36,13 +36,29 @@ def add_flows(
         return _along_aisles(scene, floor, plan, flows, lanes, widest)
     for rank, (i, j) in reversed(list(enumerate(lanes))):
         if plan.kind == "row":
-            points = _row_arc(scene, machines[i], machines[j])
+            points = _row_arc(scene, machines[i], machines[j], all_above=not labels[i].lines)
+        elif plan.kind == "loop":
+            points = _loop_arc(scene, machines[i], machines[j], plan.outline)
         else:
             points = _arc(scene, (machines[i], machines[j]), (labels[i], labels[j]), side)
         stroke = arrow(points, _width(flows.trips[i, j] / flows.heaviest, widest))
         departments = int(flows.owner[i]), int(flows.owner[j])
         scene.flows.append(stroke._replace(departments=departments, resting=rank < MOST_RESTING))
     return (widest, flows.heaviest) if lanes else None
+
+
+def most_trips(problem: Problem, plan: FloorPlan, trips: Floats) -> float:
+    """What the widest arrow carries: the busiest aisle's trips, or else the busiest lane's."""
+    if isinstance(problem.floor, Sites) and plan.points:
+        from ..problems.aisles import aisle_traffic
+
+        return float(aisle_traffic(problem.floor, _between_sites(plan, trips)).max()) or float(trips.max())
+    return float(np.max(trips, where=~np.eye(len(trips), dtype=bool), initial=0.0))
+
+
+def _between_sites(plan: FloorPlan, trips: Floats) -> dict[tuple[str, str], float]:
+    sites = [block.site for block in plan.machines]
+    return {(sites[i], sites[j]): trips[i, j] for i, j in np.argwhere(trips > 0) if i != j}
 
 
 def _lanes(trips: Floats) -> list[tuple[int, int]]:
@@ -95,14 +111,31 @@ def _arc(scene: Scene, ends: tuple[Block, Block], labels: tuple[Label, Label], s
     return np.clip(points[kept], 3, [scene.width - 3, scene.height - 3])
 
 
-def _row_arc(scene: Scene, origin: Block, destination: Block) -> Floats:
-    """Flows to the right pass above the row, and flows to the left below it."""
+def _row_arc(scene: Scene, origin: Block, destination: Block, all_above: bool) -> Floats:
+    """Flows to the right pass above the row, and flows to the left below it, unless the names are there."""
     way = 1 if destination.x > origin.x else -1
-    x1, edge = scene.at(origin.x + way * origin.width / 6, -way * origin.height / 2)
+    up = 1 if all_above else way
+    x1, edge = scene.at(origin.x + way * origin.width / 6, -up * origin.height / 2)
     x2, _ = scene.at(destination.x - way * destination.width / 6, 0)
-    rise = (scene.origin[1] - scene.scale * origin.height / 2 - 8) * (abs(x2 - x1) / scene.width) ** 0.45
+    rise = (
+        (scene.at(0, origin.top)[1] - 8) * (abs(x2 - x1) / scene.width) ** 0.45 * (1 if up == way else 0.75)
+    )
     angle = np.linspace(0, np.pi, 25)
-    return np.column_stack([x1 + (x2 - x1) * (1 - np.cos(angle)) / 2, edge - way * rise * np.sin(angle)])
+    return np.column_stack([x1 + (x2 - x1) * (1 - np.cos(angle)) / 2, edge - up * rise * np.sin(angle)])
+
+
+def _loop_arc(scene: Scene, origin: Block, destination: Block, floor: Block) -> Floats:
+    """A curve through the middle of the loop. Flows leave and enter a block at different points."""
+    gap = floor.height - 2 * origin.height
+    reach = 0.5 if origin.y != destination.y else 0.85 * (abs(origin.x - destination.x) / floor.width) ** 0.45
+    ends = []
+    for block, shift in ((origin, 0.15), (destination, -0.15)):
+        inwards = 1 if block.y < floor.y else -1
+        x, y = block.x + shift * block.width, block.y + inwards * block.height / 2
+        ends.append([scene.at(x, y), scene.at(x, y + inwards * reach * gap)])
+    t = np.linspace(0, 1, 25)[:, None]
+    weights = np.hstack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
+    return weights @ np.array(ends[0] + ends[1][::-1])
 
 
 def _add_track(scene: Scene, plan: FloorPlan, one_way: bool) -> None:
@@ -110,9 +143,10 @@ def _add_track(scene: Scene, plan: FloorPlan, one_way: bool) -> None:
     centres = np.array([scene.at(block.x, block.y) for block in sites])
     # The last site may stop short of the corner, which the track still takes.
     track = np.vstack([centres, (centres[0, 0], centres[-1, 1]), centres[0]])
-    scene.ways.append(Stroke(track, min(10, scene.scale / 4), AISLE))
-    for start, end in itertools.pairwise(centres) if one_way else ():
-        scene.ways.append(_chevron(start, end, min(5, scene.scale / 9)))
+    scene.ways.append(Stroke(track, min(12, scene.scale), AISLE))
+    for start, end in itertools.pairwise(track) if one_way else ():
+        if start[1] != end[1] or (scene.scale > 30 and start[0] != end[0]):
+            scene.ways.append(_chevron(start, end, 5))
 
 
 def _chevron(start: Floats, end: Floats, size: float) -> Stroke:
@@ -129,7 +163,7 @@ def _along_aisles(
 
     sites = [block.site for block in plan.machines]
     blocks = {block.site: block for block in plan.blocks}
-    trips = {(sites[i], sites[j]): flows.trips[i, j] for i, j in np.argwhere(flows.trips > 0) if i != j}
+    trips = _between_sites(plan, flows.trips)
     traffic = aisle_traffic(floor, trips)
     widest *= 1.2
 
@@ -150,18 +184,17 @@ def _along_aisles(
             scene.ways.append(_chevron(ends[0], ends[1], widest * 0.7))
         for direction, amount in zip((stops, stops[::-1]), both_ways, strict=True):
             if amount > 0:
-                width = _width(amount / max(traffic.max(), flows.heaviest), widest)
+                width = _width(amount / flows.heaviest, widest)
                 scene.flows.append(arrow(way(direction, width), width))
-    heaviest = max(traffic.max(), flows.heaviest)
     paths = aisle_paths(floor, trips)
     for i, j in lanes:
         if (path := paths.get((sites[i], sites[j]))) is not None:
-            width = max(1.6, _width(flows.trips[i, j] / heaviest, widest))
+            width = max(1.6, _width(flows.trips[i, j] / flows.heaviest, widest))
             departments = int(flows.owner[i]), int(flows.owner[j])
             scene.flows.append(
                 arrow(way(path, width), width)._replace(departments=departments, resting=False)
             )
-    return (widest, heaviest) if lanes else None
+    return (widest, flows.heaviest) if lanes else None
 
 
 def _kept_right(points: Floats, offset: float) -> Floats:

@@ -132,7 +132,8 @@ def _payback(result: Result, outlay: float) -> str:
     last = int(np.flatnonzero(np.append(0.0, gained) < outlay * (1 - 1e-9))[-1])
     before = gained[last - 1] if last else 0.0
     periods = last + (outlay - before) / (gained[last] - before)
-    return f"; paid back in {counted(periods, 'period')}{aside}"
+    when = f"{figure(periods, 2)} of a period" if periods < 0.995 else counted(periods, "period")
+    return f"; paid back in {when}{aside}"
 
 
 def _proof(result: Result) -> Fact:

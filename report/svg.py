@@ -12,11 +12,14 @@ FONTS = "'Segoe UI', Helvetica, Arial, 'Liberation Sans', sans-serif"
 def scene_svg(scene: Scene, title: str, *, interactive: bool = False) -> str:
     """An interactive picture also holds the flows that show only when a department is pointed at."""
     width, height = f"{scene.width:.0f}", f"{scene.height:.0f}"
+    # On a page, a large floor scrolls rather than shrink until it cannot be read.
+    least = f";min-width:{0.85 * scene.width:.0f}px" * (interactive and scene.width > 1300)
     return "\n".join(
         [
             f'<svg xmlns="http://www.w3.org/2000/svg" class="floor" width="{width}" height="{height}"'
             f' viewBox="0 0 {width} {height}" font-family="{FONTS}" stroke-linejoin="round"'
-            f' role="group" aria-label="{escape(printable(title))}" style="max-width:100%;height:auto">',
+            f' role="group" aria-label="{escape(printable(title))}"'
+            f' style="max-width:100%;height:auto{least}">',
             f'<rect width="{width}" height="{height}" fill="#fff"/>',
             *(_box(box, interactive) for box in scene.ground),
             *map(_stroke, scene.ways),
@@ -59,7 +62,7 @@ def _stroke(stroke: Stroke) -> str:
 
 
 def _label(label: Label) -> str:
-    style = f'font-size="{label.size:g}" fill="{label.colour}"' + ' text-anchor="middle"' * label.centred
+    style = f'font-size="{label.size:g}" fill="{label.colour}" text-anchor="{label.anchor}"'
     if label.upright:
         style += f' transform="rotate(-90 {label.x:.1f} {label.y:.1f})"'
     if label.halo:

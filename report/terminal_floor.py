@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from rich.cells import cell_len
 from rich.text import Text
 
-from .floor_plan import Block, FloorPlan, ring
+from .floor_plan import Block, FloorPlan
 from .labels import shortened, wrapped
 from .terminal_canvas import Box, Canvas
 from .wording import figure, percent
@@ -35,7 +35,7 @@ class FloorDrawing:
             case "row":
                 self._row(sorted(blocks, key=lambda block: block.x))
             case "bays":
-                self._bays(blocks, plan.outline)
+                self._bays([block for block in blocks if block.role == "machine"], plan.outline)
             case "loop":
                 self._loop(sorted(blocks, key=lambda block: int(block.site)))
             case _:
@@ -94,7 +94,7 @@ class FloorDrawing:
 
     def _loop(self, blocks: list[Block]) -> None:
         across = self._box_size(blocks, len(blocks), self._width + 1, 3)[2]
-        places = ring(len(blocks), max(2, across))
+        places = _ring(len(blocks), max(2, across))
         self._apart(dict(zip(places, blocks, strict=True)))
         self.remark = "The loop runs clockwise from site 1."
 
@@ -222,6 +222,18 @@ def _ranked(blocks: Sequence[Block]) -> Places:
     column = {x: k for k, x in enumerate(sorted({block.x for block in blocks}))}
     row = {y: k for k, y in enumerate(sorted({block.y for block in blocks}))}
     return {(column[b.x], row[b.y]): b for b in sorted(blocks, key=lambda block: (block.y, block.x))}
+
+
+def _ring(count: int, most_columns: int) -> list[tuple[int, int]]:
+    """Places that run clockwise round a rectangle."""
+    columns = min(most_columns, math.ceil(count / 2))
+    sides = math.ceil(max(0, count - 2 * columns) / 2)
+    return [
+        *((column, 0) for column in range(columns)),
+        *((columns - 1, row + 1) for row in range(sides)),
+        *((column, sides + 1) for column in reversed(range(columns))),
+        *((0, row + 1) for row in reversed(range(sides))),
+    ][:count]
 
 
 def _snapped(blocks: Sequence[Block], columns: int) -> Places:

@@ -2,6 +2,7 @@
 
 import math
 import unicodedata
+from collections.abc import Sequence
 
 from ..problems.settings import Objective
 
@@ -30,6 +31,19 @@ def figure(value: float | None, digits: int = 6) -> str:
         return f"{value:.{digits}g}"
     text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def aligned(values: Sequence[float], digits: int = 5) -> list[str]:
+    """Numbers with the decimals that the largest needs. One that would lose most of itself keeps its own."""
+    largest = max((abs(value) for value in values if math.isfinite(value)), default=0.0)
+    if not 1e-4 <= largest < 1e16:
+        return [figure(value, digits) for value in values]
+    most = max(0, digits - 1 - math.floor(math.log10(largest)))
+    decimals = max(len(f"{value:.{most}f}".partition(".")[2].rstrip("0")) for value in values)
+    return [
+        f"{value + 0.0:,.{decimals}f}" if value == 0 or abs(value) >= 10.0**-most else figure(value, 2)
+        for value in values
+    ]
 
 
 def percent(share: float, digits: int = 3) -> str:
