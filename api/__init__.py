@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .problems.result import Result, Status
     from .problems.settings import Handling, Horizon, Objective
     from .solver.solve import evaluate, solve
+    from .solver.user_models import build_model, export, solve_model
 
 # Each name loads when it is first used, so that importing the package costs nothing.
 _HOMES = {
@@ -27,6 +28,7 @@ _HOMES = {
     "problems.result": ["Result", "Status"],
     "problems.settings": ["Handling", "Horizon", "Objective"],
     "solver.solve": ["evaluate", "solve"],
+    "solver.user_models": ["build_model", "export", "solve_model"],
 }
 
 __all__ = [
@@ -50,10 +52,13 @@ __all__ = [
     "Scenario",
     "Sites",
     "Status",
+    "build_model",
     "evaluate",
+    "export",
     "read",
     "read_result",
     "solve",
+    "solve_model",
     "write",
 ]
 

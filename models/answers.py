@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
 
 from ..problems.errors import InputError
 
@@ -34,6 +35,12 @@ def objective_of(model: Any) -> Any:
     return active[0]
 
 
+def largest_coefficient(model: Any) -> float:
+    """Of the objective."""
+    form = generate_standard_repn(objective_of(model).expr)
+    return float(max(map(abs, (*form.linear_coefs, *form.quadratic_coefs)), default=0))
+
+
 def power_of_two(size: float) -> float:
     """The largest power of two up to ``size``, or 1 for 0. Scaling by it loses no digits."""
     return 2.0 ** math.floor(math.log2(size)) if 0 < size < math.inf else 1.0
@@ -41,4 +48,4 @@ def power_of_two(size: float) -> float:
 
 def objective_unit(magnitude: float | None, largest_coefficient: float) -> float:
     """What to divide an objective by, so that a solver's absolute tolerances are small beside its value."""
-    return power_of_two(max((magnitude or largest_coefficient) / 2**14, largest_coefficient / 2**44))
+    return power_of_two(max((magnitude or largest_coefficient) / 2**14, largest_coefficient / 2**56))

@@ -13,11 +13,10 @@ from pyomo.contrib.solver.common.base import LegacySolverWrapper, SolverBase
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 from pyomo.contrib.solver.common.util import IncompatibleModelError
-from pyomo.repn import generate_standard_repn
 
 from ..problems.errors import InputError, unknown
 from ..problems.run import Run
-from .answers import UNBOUNDED, Answer, OutOfTimeError, objective_of, objective_unit
+from .answers import UNBOUNDED, Answer, OutOfTimeError, largest_coefficient, objective_of, objective_unit
 
 HANDOVER_SECONDS = 5e-5  # For each variable and constraint. The solvers' own limits leave it out.
 # The legacy interfaces share no names for the time limit and the relative gap.
@@ -78,8 +77,7 @@ def solve_with_other(
 def _scaled_objective(model: Any, magnitude: float | None) -> Iterator[float]:
     """Minimise the objective in a unit that suits a solver's tolerances."""
     objective = objective_of(model)
-    form = generate_standard_repn(objective.expr)
-    unit = objective_unit(magnitude, max(map(abs, (*form.linear_coefs, *form.quadratic_coefs)), default=0))
+    unit = objective_unit(magnitude, largest_coefficient(model))
     objective.deactivate()
     model._scaled = pyo.Objective(expr=objective.expr * ((1 if objective.is_minimizing() else -1) / unit))
     try:

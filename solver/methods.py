@@ -84,6 +84,7 @@ METHODS = {
     for method in (
         Method("auto", "solver.auto:auto"),
         Method("exact", "solver.exact:exact", proves=True),
+        Method("mip", "solver.mip:mip", "solver.mip:MipParameters", "models.scope:refusal", proves=True),
         Method("sa", "solver.searches:sa", "heuristics.parameters:AnnealingParameters", is_search=True),
         Method("ga", "solver.searches:ga", "heuristics.parameters:GeneticParameters", is_search=True),
         Method(

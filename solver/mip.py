@@ -1,0 +1,60 @@
+"""``mip``: build the Pyomo model, start it from a short search, and solve it."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from ..models.answers import OutOfTimeError
+from ..models.layouts import LayoutModel
+from ..models.proving import prove
+from ..models.scope import FORMULATIONS
+from ..models.sizes import choose_formulation
+from ..models.solving import check_solver
+from ..problems import values
+from ..problems.errors import InputError
+from ..problems.instance import Instance
+from ..problems.run import Run
+from .auto import search
+from .pricing import offer
+
+START_SHARE = 0.1
+START_SECONDS = 0.002  # For each pair of machines and each stage.
+START_ITERATIONS = 20_000
+
+
+@dataclass(frozen=True)
+class MipParameters:
+    """Without a ``formulation``, the model's size decides. ``warm_start`` runs a short search first."""
+
+    solver: str = "highs"
+    formulation: str | None = None
+    warm_start: bool = True
+
+    def __post_init__(self) -> None:
+        check_solver(self.solver)
+        values.optional(values.one_of(*FORMULATIONS), self.formulation, "formulation")
+        values.flag(self.warm_start, "warm_start")
+        if self.formulation == "quadratic" and self.solver == "highs":
+            raise InputError("HiGHS cannot solve the quadratic formulation; choose a solver such as 'scip'.")
+
+
+def mip(instance: Instance, run: Run, parameters: MipParameters) -> None:
+    formulation = choose_formulation(instance, parameters.formulation, run.remaining())
+    if parameters.warm_start:
+        offer(instance, run, short_search(instance, run).plan)
+    if not run.should_stop():
+        run.details["formulation"] = formulation
+        with suppress(OutOfTimeError):
+            prove(LayoutModel(instance, formulation, run.should_stop), run, parameters.solver)
+
+
+def short_search(instance: Instance, run: Run) -> Run:
+    """A run aside, so that the iterations and the bound stay the solver's own."""
+    side = run.side(
+        START_SHARE,
+        seconds=START_SECONDS * instance.space.size**2 * instance.stages,
+        iterations=None if run.iteration_limit is None else START_ITERATIONS,
+    )
+    side.start, side.target = run.start, run.target
+    offer(instance, side, run.plan)
+    search(instance, side)
+    return side
