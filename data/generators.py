@@ -54,3 +54,31 @@ def random_correlation(size: int, rng: np.random.Generator, factors: int = 3) ->
     covariance = loadings @ loadings.T + factors * np.eye(size)
     sd = np.sqrt(np.diag(covariance))
     return np.asarray(covariance / np.outer(sd, sd))
+
+
+def random_cells(cells: int, machines: int, products: int, periods: int, seed: int = 0) -> Problem:
+    """Cells of ``machines`` each, correlated products whose demand drifts, and a percentile objective."""
+    rng = np.random.default_rng(seed)
+    names = [f"M{k + 1}" for k in range(cells * machines)]
+    made = random_products(names, products, rng)
+    for product in made:
+        # A product is made in its own cell, but for one stop in five.
+        home = int(rng.integers(cells))
+        visited = np.where(
+            rng.random(len(product["route"])) < 0.8, home, rng.integers(cells, size=len(product["route"]))
+        )
+        drift = np.cumprod(rng.lognormal(0, 0.15, periods))
+        product["route"] = [names[cell * machines + rng.integers(machines)] for cell in visited]
+        product["mean"], product["sd"] = product["mean"] * drift, product["sd"] * drift
+    inner, outer = (
+        {"rows": math.ceil(k / math.ceil(k**0.5)), "columns": math.ceil(k**0.5)} for k in (machines, cells)
+    )
+    return Problem(
+        floor={"kind": "cells", **outer, "spacing": [4 * inner["columns"] + 3, 4 * inner["rows"] + 3]},
+        cells=[{"name": f"C{c + 1}", **inner, "spacing": 4} for c in range(cells)],
+        departments=[{"name": name, "cell": f"C{k // machines + 1}"} for k, name in enumerate(names)],
+        products=made,
+        demand={"correlation": random_correlation(products, rng)},
+        horizon={"periods": periods, "interest": 0.05},
+        objective="percentile:0.9",
+    )

@@ -1,0 +1,68 @@
+"""The one cost kernel, its moves and its keys, against the plain evaluator."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from oracle_bridge import close, problem_of
+from random_problems import FLOORS, OBJECTIVES, random_document
+
+from floorwise.heuristics.general.chain import Chain
+from floorwise.heuristics.general.keys import decode, encode
+from floorwise.heuristics.general.pricing import Pricer
+from floorwise.heuristics.general.walker import BROKEN, NOW, OBJECTIVE, tables_of
+from floorwise.problems.evaluation import cost, price
+from floorwise.problems.problem import instance_of
+from floorwise.problems.run import Run
+
+
+def instances(floor, objective, count=8):
+    for seed in range(count):
+        document = random_document(
+            seed + 50 * OBJECTIVES.index(objective), floor, None, objective, size=6 + seed % 4
+        )
+        instance = instance_of(problem_of(document))
+        if objective == "regret":
+            shape = instance.groups, len(instance.demand.probability)
+            instance = replace(instance, references=np.random.default_rng(seed).uniform(50, 500, shape))
+        yield instance, Chain(instance, tables_of(instance), Run(seed=seed))
+
+
+@pytest.mark.parametrize("floor", FLOORS)
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_sum_of_many_moves_is_the_plain_cost(floor, objective):
+    for instance, chain in instances(floor, objective):
+        chain.report = lambda: None  # It would price the plan afresh.
+        chain.typical_change()
+        for temperature in (np.inf, 0.0):
+            chain.walk(temperature, 1.0, 400)
+            for layout in chain.plan:
+                instance.space.check(layout)
+            plain = price(instance, chain.plan)
+            assert bool(chain.walker.score[NOW, BROKEN]) == bool(plain.faults)
+            if np.isfinite(plain.objective):
+                assert chain.walker.score[NOW, OBJECTIVE] == close(plain.objective)
+
+
+@pytest.mark.parametrize("floor", FLOORS)
+def test_the_pricer_is_the_plain_cost(floor):
+    for instance, chain in instances(floor, "cvar"):
+        plans = np.array([[chain.random_plan()[0] for _ in range(instance.stages)] for _ in range(5)])
+        assert Pricer(instance).costs(plans).tolist() == close([cost(instance, plan) for plan in plans])
+
+
+@pytest.mark.parametrize("floor", FLOORS)
+def test_any_keys_are_a_layout_and_a_layout_has_keys(floor):
+    for instance, chain in instances(floor, "expected"):
+        walker, space = chain.walker, instance.space
+        keys = chain.rng.random(space.size + max(1, len(walker.floor.cell_shape)))
+        keys[: space.size] *= 4 if floor == "bays" else 1
+        codes, taken = np.zeros(space.size, int), np.zeros(walker.floor.slots + 50, bool)
+        decode(walker, keys, codes, taken)
+        space.check(codes)
+        layout = chain.random_plan()
+        chain.stand_on(layout)
+        with np.errstate(over="ignore"):  # The random stream wraps round by design.
+            encode(walker, 0, keys)
+        decode(walker, keys, codes, taken)
+        assert codes.tolist() == layout[0].tolist()
