@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .problems.products import Demand, Product, Scenario
     from .problems.result import Result, Status
     from .problems.settings import Handling, Horizon, Objective
+    from .solver.network_graph import layout_network
     from .solver.solve import evaluate, solve
     from .solver.user_models import build_model, export, solve_model
 
@@ -27,6 +28,7 @@ _HOMES = {
     "problems.products": ["Demand", "Product", "Scenario"],
     "problems.result": ["Result", "Status"],
     "problems.settings": ["Handling", "Horizon", "Objective"],
+    "solver.network_graph": ["layout_network"],
     "solver.solve": ["evaluate", "solve"],
     "solver.user_models": ["build_model", "export", "solve_model"],
 }
@@ -55,6 +57,7 @@ __all__ = [
     "build_model",
     "evaluate",
     "export",
+    "layout_network",
     "read",
     "read_result",
     "solve",

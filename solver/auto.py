@@ -2,7 +2,7 @@
 
 from ..problems.instance import Instance
 from ..problems.run import Run
-from .methods import is_plain_bays, is_plain_row, is_qap, load
+from .methods import is_plain_bays, is_plain_row, is_plan, is_qap, load
 from .warm_start import start_from_linear_costs
 
 # A proof this quick needs no search before it, and is made under any iteration limit.
@@ -16,6 +16,8 @@ def auto(instance: Instance, run: Run) -> None:
         load("exact.row_auto:prove_or_search")(instance, run)
     elif is_plain_bays(instance):
         load("solver.bays:prove_or_search")(instance, run)
+    elif is_plan(instance):
+        load("solver.dp_portfolio:search_plans")(instance, run)
     else:
         _enumerate_or_search(instance, run)
 
@@ -28,6 +30,8 @@ def search(instance: Instance, run: Run) -> None:
         load("heuristics.row.search:search")(instance, run)
     elif is_plain_bays(instance) and instance.is_linear:
         load("heuristics.bays.search:search")(instance, run)
+    elif is_plan(instance):
+        load("solver.dp_portfolio:search_without_proof")(instance, run)
     else:
         _search_generally(instance, run)
 

@@ -3,7 +3,7 @@
 from ..problems.instance import Instance
 from ..problems.run import Run
 from .auto import QUICK_SECONDS, search
-from .methods import METHODS, is_plain_bays, is_plain_row, is_qap, load
+from .methods import METHODS, is_plain_bays, is_plain_row, is_plan, is_qap, load
 
 
 def exact(instance: Instance, run: Run) -> None:
@@ -13,6 +13,8 @@ def exact(instance: Instance, run: Run) -> None:
         load("exact.row_auto:prove")(instance, run)
     elif is_plain_bays(instance):
         load("solver.bays:prove")(instance, run)
+    elif is_plan(instance) and load("solver.dp_exact:network_fits")(instance, run):
+        load("solver.dp_portfolio:prove_by_network")(instance, run)
     else:
         _enumerate_or_model(instance, run)
 

@@ -38,6 +38,11 @@ def is_plain_bays(instance: Instance) -> bool:
     return instance.space.kind == "bays" and instance.stages == 1 and instance.routing is None
 
 
+def is_plan(instance: Instance) -> bool:
+    """Whether it asks for a layout in each period, with flows that need no routing."""
+    return instance.stages > 1 and instance.routing is None
+
+
 def _needs_qap(instance: Instance) -> str | None:
     if not isinstance(instance.space, SiteSpace):
         return "it needs fixed sites: a grid, given sites or a loop"
@@ -97,6 +102,7 @@ METHODS = {
             NEEDS_QAP,
             is_search=True,
         ),
+        Method("dp", "solver.dp:dp", "solver.dp:DpParameters", "solver.dp:why_not"),
     )
 }
 

@@ -33,7 +33,8 @@ def result_of(
         status = Status.INFEASIBLE if run.proven else Status.UNKNOWN
         return _with_run(Result(status=status, method=method, reason=reason), problem, run, seconds)
     plan = instance.stretched(run.plan)
-    if solved is not None and problem.horizon.policy != "rolling" and method != "aspiration":
+    chosen_by_user = method == "aspiration" or "path" in run.details
+    if solved is not None and problem.horizon.policy != "rolling" and not chosen_by_user:
         plan = _with_fewest_moves(instance, plan)
     priced = full_price(instance, plan)
     if priced.faults:

@@ -5,12 +5,14 @@ from typing import Any
 from ..heuristics.parameters import AnnealingParameters, GeneticParameters
 from ..problems.instance import Instance
 from ..problems.run import Run
-from .methods import is_qap, load
+from .methods import is_plan, is_qap, load
 
 
 def sa(instance: Instance, run: Run, parameters: AnnealingParameters) -> None:
     if is_qap(instance) and not len(instance.rules):
         load("heuristics.qap.annealing:anneal")(instance.as_qap(), run, parameters)
+    elif is_plan(instance) and load("heuristics.periods.linear:suits")(instance):
+        load("heuristics.periods.annealing:anneal_plans")(instance, run, parameters)
     else:
         load("heuristics.general.annealing:anneal")(instance, run, parameters)
 

@@ -73,6 +73,8 @@ def solve(
     check_serves(chosen, as_methods_see(instance, rolling))
     if not isinstance(options or {}, Mapping):
         raise InputError(f"options must be a dict; got {values.shown(options)}.")
+    if rolling and (options or {}).get("node_costs") is not None:
+        raise InputError('node_costs price a whole horizon, so they need the policy "relayout" or "robust".')
     work = chosen.work({**(options or {}), **({} if solver is None else {"solver": solver})})
     if time_limit is None and iterations is None:
         time_limit = PROOF_SECONDS if chosen.proves else SEARCH_SECONDS

@@ -46,7 +46,7 @@ def start_from_linear_costs(instance: Instance, run: Run, solve: Work) -> None:
             return
         demand = instance.demand
         if isinstance(demand, Outcomes):
-            average += (_weights_of_outcomes(instance, demand, run.plan) - average) / number
+            average += (weights_of_outcomes(instance, demand, run.plan) - average) / number
             tilted = replace(
                 linear, demand=replace(demand, probability=(np.asarray(average) + demand.probability) / 2)
             )
@@ -89,7 +89,7 @@ def _risky_volumes(instance: Instance, demand: Moments, plan: Ints) -> Floats:
     return demand.mean + (b / a / sd * instance.growth[:, None] * pull if sd else 0.0)
 
 
-def _weights_of_outcomes(instance: Instance, demand: Outcomes, plan: Ints) -> Floats:
+def weights_of_outcomes(instance: Instance, demand: Outcomes, plan: Ints) -> Floats:
     """Probabilities that stress the outcomes which decide the plan's objective."""
     costs, objective = price(instance, plan).outcomes, instance.objective
     assert costs is not None
