@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .analysis.robustness import robustness
     from .data.reading import read
     from .files import read_result, write
     from .problems.departments import Department, Rule
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 # Each name loads when it is first used, so that importing the package costs nothing.
 _HOMES = {
+    "analysis.robustness": ["robustness"],
     "data.reading": ["read"],
     "files": ["read_result", "write"],
     "problems.departments": ["Department", "Rule"],
@@ -60,6 +62,7 @@ __all__ = [
     "layout_network",
     "read",
     "read_result",
+    "robustness",
     "solve",
     "solve_model",
     "write",

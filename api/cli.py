@@ -8,13 +8,14 @@ import click
 
 from .commands.example import example
 from .commands.export import export
+from .commands.robustness import robustness
 from .commands.shared import BAD_INPUT, INTERRUPTED, NO_LAYOUT
 from .commands.solve import evaluate, solve
 from .problems.errors import InfeasibleError, InputError
 
 
 @click.group(
-    commands=[solve, evaluate, export, example],
+    commands=[solve, evaluate, robustness, export, example],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="floorwise")

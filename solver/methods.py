@@ -103,6 +103,12 @@ METHODS = {
             is_search=True,
         ),
         Method("dp", "solver.dp:dp", "solver.dp:DpParameters", "solver.dp:why_not"),
+        Method(
+            "aspiration",
+            "solver.aspiration:aspiration",
+            "solver.aspiration:AspirationParameters",
+            "solver.aspiration:why_not",
+        ),
     )
 }
 

@@ -18,7 +18,7 @@ from ..problems.run import Run
 from .announcing import announcing_compilation
 from .conflicts import refute_rules
 from .interrupts import stopping_on_ctrl_c
-from .methods import check_serves, method_named
+from .methods import check_serves, load, method_named
 from .policies import apply, as_methods_see, references_for
 from .results import evaluation_of, result_of
 
@@ -71,6 +71,8 @@ def solve(
     instance, chosen = instance_of(problem), method_named(method)
     rolling = problem.horizon.policy == "rolling" and instance.relayout
     check_serves(chosen, as_methods_see(instance, rolling))
+    if chosen.name == "aspiration":
+        instance = load("solver.aspiration:with_scenarios")(problem)
     if not isinstance(options or {}, Mapping):
         raise InputError(f"options must be a dict; got {values.shown(options)}.")
     if rolling and (options or {}).get("node_costs") is not None:
