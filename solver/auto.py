@@ -28,7 +28,7 @@ def search(instance: Instance, run: Run) -> None:
         load("heuristics.qap.portfolio:search")(instance.as_qap(), run)
     elif is_plain_row(instance):
         load("heuristics.row.search:search")(instance, run)
-    elif is_plain_bays(instance) and instance.is_linear:
+    elif is_plain_bays(instance) and load("heuristics.bays.search:serves")(instance):
         load("heuristics.bays.search:search")(instance, run)
     elif is_plan(instance):
         load("solver.dp_portfolio:search_without_proof")(instance, run)

@@ -53,9 +53,9 @@ def _try_proof(instance: Instance, run: Run, share: float) -> None:
     search_linear(linear, side)
     if side.plan is not None:
         run.offer(cost(instance, side.plan), side.plan)
-    for step, part in ((search_bays, 0.08), (search, 0.1), (search_bays, share)):
+    for step, part, most in ((search_bays, 0.1, 2.0), (search, 0.1, 2.0), (search_bays, share, math.inf)):
         if not run.should_stop():
-            step(instance, run.part(part, seconds=math.inf if part == share else 2.0))
+            step(instance, run.part(part, seconds=most))
 
 
 def _prove_uncounted(instance: Instance, run: Run) -> None:

@@ -13,6 +13,7 @@ from ..problems.spaces.bays import BaySpace
 from ..problems.volumes import Moments
 from .auto import auto
 from .conflicts import is_refuted, least_conflict
+from .methods import load
 
 LEAST_SECONDS = 0.25  # What the diagnosis may take when the search has used all the time.
 MOST_SECONDS = 10.0
@@ -63,7 +64,7 @@ def _cause(instance: Instance, budget: Run, proven: bool) -> str:
     if isinstance(space, BaySpace):
         free = replace(instance, rules=rules.only([]))
         if not numbers or _any_layout(free, budget, 0.3)[0] is None:
-            return _why_no_shapes(free, budget)
+            return str(load("solver.shapes:why_no_shapes")(instance, budget))
     if not numbers:
         return "Allow more time or iterations."
 
@@ -74,10 +75,6 @@ def _cause(instance: Instance, budget: Run, proven: bool) -> str:
         return plan is None and (certain or (not proven and budget.remaining() > 0))
 
     return _name_rules(instance, least_conflict(numbers, conflicts), proven)
-
-
-def _why_no_shapes(instance: Instance, budget: Run) -> str:
-    return "The departments' shape limits and sites could not all be kept."
 
 
 def _name_rules(instance: Instance, numbers: list[int], proven: bool) -> str:

@@ -28,6 +28,11 @@ SHORTEST, LONGEST = 30, 1500
 GROWTH = 1.25
 
 
+def serves(instance: Instance) -> bool:
+    """Rules, allowed sites, and the costs of sites and moves are all served."""
+    return isinstance(instance.space, BaySpace) and instance.is_linear and instance.stages == 1
+
+
 def search(instance: Instance, run: Run) -> None:
     """An iteration is one move tried."""
     space = bay_space(instance)
@@ -57,7 +62,7 @@ def _has_sites_for_all(floor: Floor) -> bool:
 
 
 def _chain(instance: Instance, floors: dict[int, Floor], whole: Run, run: Run) -> None:
-    """Cycles of varied length and heat, since no one setting suits every floor. Every third reheats a layout."""
+    """Cycles of varied length and heat, as no one setting suits every floor. Every third is a reheat."""
     space, rng = bay_space(instance), run.rng()
     # Threads learn from each other only where the result may depend on the clock.
     known = whole if run.iteration_limit is None else run

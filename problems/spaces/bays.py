@@ -1,9 +1,13 @@
 """Flexible bays. With n machines, a code is direction · n² + bay · n + rank; direction 1 is horizontal."""
 
+import copy
 import itertools
 import math
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +16,8 @@ from ..departments import Department
 from ..errors import InfeasibleError, InputError, located
 from ..floors import Bays
 from ..limits import check_size
-from .space import BATCH, Space, check_room, sites_named
+from .bay_layouts import MAX_COUNTED, count_shaped, shaped_layouts
+from .space import Space, check_room, sites_named
 
 MAX_BAY_DEPARTMENTS = 1_000
 
@@ -32,6 +37,7 @@ class BaySpace(Space):
     def __init__(self, floor: Bays, departments: Sequence[Department]) -> None:
         super().__init__(departments)
         check_size(self.size, MAX_BAY_DEPARTMENTS, "departments in bays")
+        self._floor, self._departments = floor, tuple(departments)
         self.width, self.height, self.euclidean = floor.width, floor.height, floor.metric == "euclidean"
         self.directions = {"vertical": (0,), "horizontal": (1,), "either": (0, 1)}[floor.direction]
         self.bay_length = np.array([floor.height, floor.width])
@@ -49,12 +55,26 @@ class BaySpace(Space):
                 f"the departments' areas total {self.area.sum():.10g}, but the floor has only"
                 f" {floor.width * floor.height:.10g} ({floor.width:g} × {floor.height:g})."
             )
+        self._find_breadths()
+        self._check_shapes()
+        self._read_named_sites(departments)
+
+    def with_limits(self, max_aspect: Floats, min_side: Floats) -> "BaySpace":
+        other = copy.copy(self)
+        vars(other).pop("_log_count", None)
+        other.max_aspect, other.min_side = max_aspect, min_side
+        other._find_breadths()
+        return other
+
+    def with_floor(self, **changes: Any) -> "BaySpace":
+        """The stated departments on a floor with other keys. Raises an input error where they cannot fit."""
+        return BaySpace(replace(self._floor, **changes), self._departments)
+
+    def _find_breadths(self) -> None:
         shortest = np.sqrt(self.area / (self.max_aspect * (1 + TOLERANCE)))
         self.least_breadth = np.maximum(shortest, self.min_side * (1 - TOLERANCE))
         with np.errstate(divide="ignore"):
             self.most_breadth = self.area / self.least_breadth
-        self._check_shapes()
-        self._read_named_sites(departments)
 
     def _check_shapes(self) -> None:
         lengths = self.bay_length[list(self.directions)]
@@ -66,7 +86,7 @@ class BaySpace(Space):
                 side = float(np.minimum(breadth, self.area[i] / breadth).max())
                 raise InfeasibleError(
                     f"department {name!r} fits no bay of this floor: at best it is {side:.4g} ×"
-                    f" {self.area[i] / side:.4g}, {self._shape_fault(i, side)}."
+                    f" {self.area[i] / side:.4g}, which needs {self.needs(i, side)}."
                 )
 
     def _read_named_sites(self, departments: Sequence[Department]) -> None:
@@ -143,21 +163,19 @@ class BaySpace(Space):
     def faults(self, layout: Ints) -> list[str]:
         sides = self.boxes(layout)[:, 2:]
         return super().faults(layout) + [
-            f"{self.names[i]!r} is {sides[i, 0]:.4g} × {sides[i, 1]:.4g}, {self._shape_fault(i, sides[i].min())}."
+            f"{self.names[i]!r} is {sides[i, 0]:.4g} × {sides[i, 1]:.4g},"
+            f" which needs {self.needs(i, sides[i].min())}."
             for i in np.flatnonzero(self.misshapen(layout))
         ]
 
-    def _shape_fault(self, machine: int, side: float) -> str:
+    def needs(self, machine: int, side: float) -> str:
+        """The limits that would let a machine have this shorter side, rounded so that they do."""
         ratio, needs = self.area[machine] / side**2, []
         if not at_most(ratio, self.max_aspect[machine]):
-            needs.append(
-                f"max_aspect {math.ceil(ratio * 1000) / 1000:g} in place of {self.max_aspect[machine]:g}"
-            )
+            needs.append(f"max_aspect {rounded_up(ratio):.10g} in place of {self.max_aspect[machine]:.10g}")
         if side < self.min_side[machine] * (1 - TOLERANCE):
-            digits = 3 - math.floor(math.log10(side))
-            shown = math.floor(side * 10**digits * (1 + TOLERANCE / 2)) / 10**digits
-            needs.append(f"min_side {shown:g} in place of {self.min_side[machine]:g}")
-        return f"which needs {' and '.join(needs) or 'looser limits'}"
+            needs.append(f"min_side {-rounded_up(-side):.10g} in place of {self.min_side[machine]:.10g}")
+        return " and ".join(needs) or "looser limits"
 
     def check(self, layout: Ints) -> None:
         super().check(layout)
@@ -182,16 +200,21 @@ class BaySpace(Space):
         return [(way * self.size + bays) * self.size + ranks for way, bays, ranks in options]
 
     def count_layouts(self) -> float:
-        arrangements = (self.size - 1) * math.log(2) + math.log(len(self.directions))
-        return self._without_copy_orders(math.lgamma(self.size + 1) + arrangements)
+        return self._without_copy_orders(self._log_count)
+
+    @cached_property
+    def _log_count(self) -> float:
+        if self.size <= MAX_COUNTED:
+            return math.log(max(1.0, count_shaped(self)))
+        return math.lgamma(self.size + 1) + (self.size - 1) * math.log(2) + math.log(len(self.directions))
 
     def layouts(self) -> Iterator[Ints]:
-        cuts = itertools.product([False, True], repeat=self.size - 1)
-        while some_cuts := list(itertools.islice(cuts, 1024)):
-            ends = np.array(some_cuts, dtype=bool).reshape(len(some_cuts), 1, self.size - 1)
-            orders = itertools.permutations(range(self.size))
-            while some := list(itertools.islice(orders, max(1, BATCH // len(ends) // self.size))):
-                for direction in self.directions:
-                    layouts = self.join(direction, np.array(some)[None], ends).reshape(-1, self.size)
-                    layouts = layouts[((np.diff(layouts) > 0) | (np.diff(self.owner) > 0)).all(axis=1)]
-                    yield layouts[self.permits(layouts)]
+        for direction in self.directions:
+            for layouts in shaped_layouts(self, direction):
+                yield layouts[self.permits(layouts)] if len(layouts) else layouts
+
+
+def rounded_up(value: float, digits: int = 4) -> float:
+    """To so many significant digits. An excess well within the tolerance is rounding, and is dropped."""
+    places = digits - 1 - math.floor(math.log10(abs(value)))
+    return round(math.ceil((value - abs(value) * TOLERANCE / 4) * 10.0**places) / 10.0**places, places)
