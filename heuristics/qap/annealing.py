@@ -16,28 +16,36 @@ def anneal(qap: Qap, run: Run, parameters: AnnealingParameters = DEFAULTS) -> No
     if not reduction.open(run):
         return
     targets = None if suits_gains(reduction) else find_targets(reduction.matrices, run.should_stop)
+
+    def work(part: Run) -> None:
+        cooling = Cooling(reduction, targets, part.rng(1))
+        hot, cold = parameters.start_temperature, parameters.end_temperature
+        if hot is None or cold is None:
+            high, low = cooling.temperatures(part)
+            hot = hot or max(high, cold or 0.0)
+            cold = cold or min(low, hot)
+        cool_in_cycles(cooling, part, hot, cold, parameters.cycles, quench=parameters.end_temperature is None)
+
     if not run.should_stop():
-        run.on_each_worker(
-            lambda part: cool_in_cycles(Cooling(reduction, targets, part.rng(1)), part, parameters)
-        )
+        run.on_each_worker(work)
 
 
-def cool_in_cycles(cooling: Cooling, run: Run, parameters: AnnealingParameters = DEFAULTS) -> None:
+def cool_in_cycles(
+    cooling: Cooling, run: Run, hot: float, cold: float, cycles: int | None = None, *, quench: bool = True
+) -> None:
     """Cool the run's layout, and then random ones."""
     reduction, order = cooling.reduction, cooling.reduction.first_order(run, cooling.rng)
-    hot, cold = parameters.start_temperature, parameters.end_temperature
-    if hot is None or cold is None:
-        high, low = cooling.temperatures(run)
-        hot = hot or max(high, cold or 0.0)
-        cold = cold or min(low, hot)
-    # Beyond this length, several coolings find more than one does.
-    ample = 30 * reduction.n**3 * reduction.m / reduction.n**0.5 / cooling.unit
+    # Beyond this many iterations, several coolings find more than one does.
+    ample = max(2_000, 0.1 * reduction.n**3 * cooling.sweep) / cooling.unit
     while not run.should_stop():
-        cycles = parameters.cycles or 1 + int(steps_left(run, cooling.iteration_seconds) / max(ample, 2000))
-        for left in range(cycles, 0, -1):
+        planned = int(cycles or 1 + steps_left(run, cooling.iteration_seconds) / ample)
+        for left in range(planned, 0, -1):
             if run.should_stop():
                 return
             cooling.place(order)
-            part = run.part(1 / left, seconds=ENDLESS)
-            cooling.cool(part, hot, cold, quench=parameters.end_temperature is None)
+            # Short cycles go by count, since the clock is too coarse for them.
+            length = int(ample) + 1 if cycles is None and planned > 20 else None
+            cooling.cool(
+                run if length else run.part(1 / left, seconds=ENDLESS), hot, cold, length, quench=quench
+            )
             order = reduction.random_order(cooling.rng)

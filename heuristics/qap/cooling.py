@@ -10,11 +10,11 @@ from ...problems.run import Run
 from .budget import steps_left
 from .gain_moves import BEST, COST, ROW, try_gain_moves
 from .gains import Gains, new_gains
-from .lane_moves import Targets, new_placement, try_lane_moves
+from .lane_moves import NEAR_SITES, Targets, new_placement, try_lane_moves
 from .randoms import new_stream
 from .reduction import Indices, Reduction
 
-HOT, COLD = 0.75, 0.004  # The share of a quick cooling's whole gain that is still to come at either end.
+HOT, COLD = 0.6, 0.004  # The share of a quick cooling's whole gain that is still to come at either end.
 QUENCH = 0.04  # The share of a cooling that settles the lightest machines.
 
 
@@ -28,7 +28,7 @@ def suits_gains(reduction: Reduction) -> bool:
     n, m = reduction.n, reduction.m
     if reduction.matrices.ruled or is_tight(reduction):
         return False
-    return m <= 80 or (m <= 400 and reduction.degree * 4 >= max(n, m / 2))
+    return m <= 2 * n + 20 and m <= (400 if 4 * reduction.degree > n else 250)
 
 
 @cache
@@ -46,6 +46,8 @@ class Cooling:
     ) -> None:
         self.reduction, self.rng, self.unit = reduction, rng, unit
         self.move_seconds = move_seconds(reduction, by_lanes=targets is not None)
+        # The moves in which each machine tries each of its likely sites about once.
+        self.sweep = reduction.n * (reduction.m // 2 + 1 if targets is None else 2 * NEAR_SITES)
         self._targets, self._stream, self._state = targets, new_stream(rng), np.zeros(4)
         # A broken rule costs stiffness / temperature, so that rules harden as the layout freezes.
         self._stiffness, self._strictness = 0.0, 1.0
@@ -62,8 +64,9 @@ class Cooling:
         self.place(reduction.random_order(self.rng))
         level = reduction.largest_change
         self._stiffness = level**2
-        sweep = reduction.n * (reduction.m // 2 + 1 if self._targets is None else 24)
-        stage = max(1, int(min(max(sweep, 500) / self.unit, steps_left(run, self.iteration_seconds) / 400)))
+        stage = max(
+            1, int(min(max(self.sweep, 500) / self.unit, steps_left(run, self.iteration_seconds) / 400))
+        )
         self._try(0, level, 0.0)
         levels, costs = [level], [self._state[COST]]
         while len(levels) < 120 and not run.should_stop():
@@ -79,6 +82,11 @@ class Cooling:
         hot = levels[max(0, np.count_nonzero(ahead > HOT * whole) - 1)]
         cold = levels[min(len(levels) - 1, np.count_nonzero(ahead > COLD * whole))]
         return hot, min(cold, hot / 4)
+
+    @property
+    def best_cost(self) -> float:
+        """The least cost since the last placing."""
+        return float(self._state[BEST])
 
     @property
     def iteration_seconds(self) -> float:

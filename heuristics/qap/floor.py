@@ -37,7 +37,7 @@ def symmetries(data: Matrices, most: int) -> Ints:
     found = [np.arange(m)]
     if m > LARGE:
         return np.array(found)
-    traits = np.hstack([np.sort(distance, axis=1), data.diagonal[:, None], data.site_cost.T, data.allowed.T])
+    traits = np.hstack([np.sort(distance, axis=1), data.site_cost.T, data.allowed.T])
     seen: dict[bytes, int] = {}
     colour = np.array([seen.setdefault(row.tobytes(), site) for site, row in enumerate(traits)])
     # An entry of the stack says which site may still map to which.

@@ -63,15 +63,15 @@ def try_gain_moves(
 
 @inlined
 def _swap_change(data: Matrices, gains: Gains, r: np.uint32, k: np.uint32) -> float:
-    gain, flow, distance, diagonal = gains.gain, data.flow, data.distance, data.diagonal
+    gain, flow, distance = gains.gain, data.flow, data.distance
     u, v = gains.order[r], gains.order[k]
     change = gain[r, v] - gain[r, u]
     if k >= len(flow):
         return float(change)
     if data.symmetric:
-        between = flow[r, k] * (2 * distance[u, v] - diagonal[u] - diagonal[v])
+        between = flow[r, k] * 2 * distance[u, v]
     else:
-        between = (flow[r, k] + flow[k, r]) * (distance[u, v] + distance[v, u] - diagonal[u] - diagonal[v])
+        between = (flow[r, k] + flow[k, r]) * (distance[u, v] + distance[v, u])
     return change + (gain[k, u] - gain[k, v]) + between
 
 

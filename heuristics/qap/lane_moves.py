@@ -15,7 +15,7 @@ from .randoms import Stream, index_below, uniform
 from .reduction import Indices, Matrices, keeps_rules, layout_cost
 from .spacing import breach
 
-NEAR_SITES = 48
+NEAR_SITES = 24
 LONGEST_CHAIN = 32
 ANYWHERE, TO_PARTNER = 0.03, 0.3  # Shares of the moves. The rest stay near the machine's own site.
 
@@ -86,9 +86,12 @@ def try_lane_moves(
         if data.restricted and k < n and not allowed[k, u]:
             state[COST] += _try_chain(data, targets, placement, u, v, limit, stiffness / temperature, stream)
         else:
-            change = _swap_change(data, order, i, k)
             if data.ruled:
                 limit -= stiffness / temperature * _breach_change(data, order, i, k)
+            change = _move_change(data, order, i, k)
+            # A swap that suits only the other machine is left for that machine's turn.
+            if k < n and change < max(limit, 0.0):
+                change += _move_change(data, order, k, i)
             if change >= limit:
                 continue
             _swap_sites(placement, u, v)

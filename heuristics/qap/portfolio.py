@@ -1,15 +1,25 @@
 """The search that suits an instance's size and structure. An iteration is about a tabu step's time."""
 
+import math
+
+import numpy as np
+
+from ...problems.arrays import Floats, Ints
 from ...problems.qap import Qap
 from ...problems.run import Run
 from .annealing import cool_in_cycles
-from .budget import steps_left
+from .budget import ENDLESS, steps_left
 from .cooling import Cooling, is_tight, move_seconds, suits_gains
 from .floor import symmetries
-from .lane_moves import find_targets
+from .lane_moves import Targets, find_targets
 from .memetic import MOST_MIRRORS, breed_walks
-from .reduction import Reduction
+from .population import Population
+from .reduction import Indices, Reduction
+from .tabu import TabuParameters, walk_on
 from .tabu_walk import scan_seconds
+
+FEW_SITES = 64  # Up to here tabu walks do best, and a solve loads only their kernel.
+REHEAT, DENSE_SWEEPS, SPARSE_SWEEPS = 0.6, 300, 1500
 
 
 def search(qap: Qap, run: Run) -> None:
@@ -19,14 +29,16 @@ def search(qap: Qap, run: Run) -> None:
 
 
 def search_reduced(reduction: Reduction, run: Run) -> None:
-    if suits_gains(reduction) or (reduction.m <= 80 and not is_tight(reduction)):
-        mirrors = symmetries(reduction.matrices, MOST_MIRRORS)
-        run.on_each_worker(lambda part: breed_walks(reduction, mirrors, part))
-        return
-    targets = find_targets(reduction.matrices, run.should_stop)
-    unit = max(1, int(scan_seconds(reduction.n, reduction.m) / move_seconds(reduction, by_lanes=True)))
-    if not run.should_stop():
-        run.on_each_worker(lambda part: cool_in_cycles(Cooling(reduction, targets, part.rng(1), unit), part))
+    n, m = reduction.n, reduction.m
+    by_gains = suits_gains(reduction)
+    if by_gains and n > 20 and _is_rugged(reduction):
+        run.on_each_worker(lambda part: walk_on(reduction, part, TabuParameters(tenure=1.5 * n)))
+    elif m <= FEW_SITES and (n <= 8 or not is_tight(reduction)):
+        run.on_each_worker(lambda part: _walk(reduction, part))
+    else:
+        targets = None if by_gains else find_targets(reduction.matrices, run.should_stop)
+        if not run.should_stop():
+            run.on_each_worker(lambda part: _cool(reduction, targets, part))
 
 
 def warm_up(reduction: Reduction, run: Run, share: float) -> None:
@@ -36,3 +48,63 @@ def warm_up(reduction: Reduction, run: Run, share: float) -> None:
     part = run.part(share, iterations=int(steps), workers=1)
     if not part.should_stop():
         search_reduced(reduction, part)
+
+
+def _is_rugged(reduction: Reduction) -> bool:
+    """Whether neither matrix has a pattern. Good layouts then share little, and one long walk does best."""
+    data = reduction.matrices
+    dense = 4 * reduction.degree > reduction.n
+    return dense and not data.priced and min(_rank_share(data.flow), _rank_share(data.distance)) > 0.15
+
+
+def _rank_share(matrix: Floats) -> float:
+    """The effective rank of a sample, as a share of its size: about 1/2 for noise, near 0 for a floor."""
+    stride = 1 + len(matrix) // 64
+    sample = matrix[::stride, ::stride] / (np.abs(matrix).max() or 1.0)
+    np.fill_diagonal(sample, sample.mean())
+    sample = sample - sample.mean(axis=0) - sample.mean(axis=1)[:, None] + sample.mean()
+    gram = np.einsum("ik,jk->ij", sample, sample)
+    return float(np.trace(gram) ** 2 / (np.sum(gram**2) or 1.0) / len(sample))
+
+
+def _walk(reduction: Reduction, run: Run) -> None:
+    """One long walk, and if there is time, a population that starts from its best layout."""
+    n, m = reduction.n, reduction.m
+    if steps_left(run, scan_seconds(n, m)) > 100 * n * m:
+        walk_on(reduction, run.part(0.35, seconds=ENDLESS))
+        if not run.should_stop():
+            breed_walks(reduction, symmetries(reduction.matrices, MOST_MIRRORS), run.part())
+    else:
+        walk_on(reduction, run)
+
+
+def _cool(reduction: Reduction, targets: Targets | None, run: Run) -> None:
+    """Breed cooled layouts if there is time for many, and else cool one slowly."""
+    n, m = reduction.n, reduction.m
+    unit = max(1, int(scan_seconds(n, m) / move_seconds(reduction, by_lanes=targets is not None)))
+    cooling = Cooling(reduction, targets, run.rng(1), unit)
+    hot, cold = cooling.temperatures(run)
+    sweep = cooling.sweep / unit
+    sweeps = steps_left(run, cooling.iteration_seconds) / sweep
+    each = DENSE_SWEEPS if 4 * reduction.degree > n else max(DENSE_SWEEPS, SPARSE_SWEEPS * (n / 100) ** 2)
+    size = min(40, int(math.sqrt(sweeps / each)))
+    if size >= 5:
+        length = math.ceil(sweep * max(each, min(sweeps / size**2, 10 * each)))
+        _breed(cooling, symmetries(reduction.matrices, MOST_MIRRORS), run, size, length, hot, cold)
+        return
+    given = reduction.given_order(run)
+    if given is not None and reduction.cost(given) < cooling.best_cost:
+        # A start that beats a quick cooling deserves a gentle one, which keeps its outline.
+        cooling.place(given)
+        cooling.cool(run.part(1.0 if sweeps < 30 else 0.1), cold * (hot / cold) ** 0.4, cold)
+    cool_in_cycles(cooling, run, hot, cold)
+
+
+def _breed(
+    cooling: Cooling, mirrors: Ints, run: Run, size: int, length: int, hot: float, cold: float
+) -> None:
+    def improve(order: Indices, is_child: bool) -> tuple[float, Indices]:
+        cooling.place(order)
+        return cooling.cool(run, cold * (hot / cold) ** REHEAT if is_child else hot, cold, length)
+
+    Population(cooling.reduction, mirrors, cooling.rng, size).evolve(run, improve)

@@ -25,7 +25,7 @@ TILE = 128
 
 class Matrices(NamedTuple):
     """Machines i and k on sites u and v cost flow[i, k] · distance[u, v], and if not ``symmetric`` also
-    flow[k, i] · distance[v, u]. The flow has no diagonal.
+    flow[k, i] · distance[v, u]. Neither matrix has a diagonal.
 
     A layout is an *order*: a permutation of all m sites, whose first n slots are the machines' and whose
     other slots hold the spare sites.
@@ -33,7 +33,6 @@ class Matrices(NamedTuple):
 
     flow: Floats  # (n, n)
     distance: Floats  # (m, m)
-    diagonal: Floats  # (m,) of the distance
     site_cost: Floats  # (n, m)
     allowed: Bools  # (n, m)
     first: Indices  # (m + 1,) where each slot's partners begin
@@ -44,6 +43,7 @@ class Matrices(NamedTuple):
     spacing: Spacing
     symmetric: bool
     restricted: bool  # whether ``allowed`` rules anything out
+    alike: bool  # whether any machine is of the same kind as another slot
     priced: bool  # whether there is any site cost
     ruled: bool  # whether there is any rule of distance
 
@@ -242,8 +242,9 @@ def _frozen(array: NDArray[Any], dtype: type = np.float64) -> NDArray[Any]:
 def _matrices(qap: Qap, spacing: Spacing) -> Matrices:
     flow, distance, site_cost = np.array(qap.flow, dtype=np.float64), _frozen(qap.distance), qap.site_cost
     n, m = site_cost.shape
-    if flow.diagonal().any() and distance.diagonal().any():
+    if distance.diagonal().any():
         site_cost = site_cost + np.outer(flow.diagonal(), distance.diagonal())
+        distance = distance - np.diag(distance.diagonal())
     np.fill_diagonal(flow, 0.0)
     symmetric = _is_symmetric(distance)
     if symmetric:
@@ -257,12 +258,11 @@ def _matrices(qap: Qap, spacing: Spacing) -> Matrices:
     first = np.searchsorted(lanes, np.arange(m + 1) * n).astype(np.uint32)
     partner = lanes.astype(np.uint32) % np.uint32(max(1, n))
     outward = flow.take(lanes)
-    kind = _kinds(flow, site_cost, qap.allowed) if m <= LARGE else np.arange(m)
+    kind = _kinds(flow, site_cost, qap.allowed) if m <= LARGE else np.arange(m).clip(max=n)
     kind[spacing.other] = m + 1 + spacing.other
     return Matrices(
         _frozen(flow),
         _frozen(distance),
-        distance.diagonal().copy(),
         _frozen(site_cost),
         _frozen(qap.allowed, bool),
         first,
@@ -273,6 +273,7 @@ def _matrices(qap: Qap, spacing: Spacing) -> Matrices:
         spacing,
         symmetric,
         not qap.allowed.all(),
+        len(np.unique(kind[: n + 1])) < len(kind[: n + 1]),
         bool(site_cost.any()),
         len(spacing.other) > 0,
     )

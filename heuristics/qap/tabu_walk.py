@@ -1,36 +1,36 @@
 """One walk of robust tabu search (Taillard, 1991), over a table of all swaps' changes of cost."""
 
 import math
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...problems.arrays import Floats, Ints
 from ...problems.run import Run
 from ..compilation import inner, kernel
 from ..references import by_reference
-from .gains import INT32_MAX, Gains, build_gains, copy_order, new_gains, note_change, spread_change
+from .gains import Gains, build_gains, copy_order, new_gains
 from .randoms import Stream, new_stream, uniform
 from .reduction import Indices, Matrices, Reduction, keeps_rules, layout_cost
-from .spacing import breach, total_breach
-from .vectors import BLOCK, add_differences, aligned_zeros, below, lowest_bit
+from .spacing import total_breach
+from .swap_table import (
+    BEST,
+    BUILT,
+    COST,
+    PENALTY,
+    PROBE,
+    RECORD,
+    STEP,
+    USUAL,
+    Tables,
+    charge_rules,
+    new_tables,
+    refresh,
+    swap,
+)
+from .vectors import below, lowest_bit
 
 CALL_SECONDS = 0.004
-# The cost and its RECORD include the PENALTY for broken rules. BEST is the least cost with none broken.
-COST, RECORD, BEST, PENALTY = range(4)
-BUILT, STEP, PROBE = 0, 1, 2
+_SURCHARGE = np.array([np.inf, 0.0])
 NOISE = 1e-13  # A smaller share of the cost is rounding, not an improvement.
-
-
-class Tables(NamedTuple):
-    delta: NDArray[Any]  # (n, m) the change of cost if slots i < k swap; the rest is of no meaning
-    slot_change: NDArray[Any]  # (m,) the distance change by slot
-    fresh: NDArray[Any]  # (m,) one slot's deltas
-    banned: Ints  # (n, m) the step until which a machine may not return to a site
-    costs: Floats  # COST, RECORD, BEST, PENALTY
-    counters: Ints  # BUILT, STEP, PROBE
-    never: float  # the delta of a swap that is forbidden or changes nothing
 
 
 def scan_seconds(n: int, m: int) -> float:
@@ -43,15 +43,8 @@ class TabuWalk:
 
     def __init__(self, reduction: Reduction, rng: np.random.Generator) -> None:
         self.reduction, self.stream = reduction, new_stream(rng)
-        n, m = reduction.n, reduction.m
         self.gains = new_gains(reduction)
-        gain = self.gains.gain
-        rows = aligned_zeros((n + 2, gain.shape[1]), gain.dtype.type)
-        never = float(INT32_MAX) if gain.dtype == np.int32 else math.inf
-        banned = np.zeros((n, m), np.int64)
-        self.tables = Tables(
-            rows[:n], rows[n], rows[n + 1], banned, np.zeros(4), np.zeros(3, np.int64), never
-        )
+        self.tables = new_tables(self.gains)
         if reduction.matrices.ruled:
             self.tables.costs[PENALTY] = reduction.largest_change / 4
 
@@ -111,21 +104,24 @@ def _walk(
     """Go on building the tables, then take up to ``steps`` steps, within ``work`` steps' time."""
     data, gains, tables = by_reference(matrices), by_reference(layout), by_reference(memory)
     order, costs, counters, banned = gains.order, tables.costs, tables.counters, tables.banned
-    n, m = banned.shape
+    n = len(banned)
     work = _build(data, gains, tables, work)
     for taken in range(min(work, steps)):
         counters[STEP] += 1
         move = _forgotten_swap(gains, tables, aspiration)
         if move < 0:
-            move = _best_swap(gains, tables)
+            move = _best_swap(gains, tables, min(tables.never, 2 * costs[USUAL]))
+        if move < 0:
+            move = _best_swap(gains, tables, tables.never)
         if move < 0:
             continue
-        r, s = move // m, move % m
+        r, s = move >> 32, move & 0xFFFFFFFF
+        costs[USUAL] += 0.03 * (max(0.0, tables.delta[r, s]) - costs[USUAL])
         costs[COST] += tables.delta[r, s]
         for slot in (r, s):
             if slot < n:
                 banned[slot, order[slot]] = counters[STEP] + 1 + int(uniform(stream) ** 3 * tenure)
-        _swap(data, gains, tables, r, s)
+        swap(data, gains, tables, r, s)
         costs[RECORD] = min(costs[RECORD], costs[COST])
         if costs[COST] + NOISE * abs(costs[COST]) < costs[BEST] and keeps_rules(data, order):
             costs[BEST] = costs[COST]
@@ -145,12 +141,12 @@ def _build(data: Matrices, gains: Gains, tables: Tables, work: int) -> int:
         build_gains(data, gains, counters[BUILT], high)
         work -= high - counters[BUILT]
         for machine in range(counters[BUILT], high):
-            _charge_rules(data, gains, machine, tables.costs[PENALTY])
+            charge_rules(data, gains, machine, tables.costs[PENALTY])
         counters[BUILT] = high
     rows = 0
     while n <= counters[BUILT] < 2 * n and rows < 32 * work:
         i = counters[BUILT] - n
-        _refresh(data, gains, tables, i)
+        refresh(data, gains, tables, i)
         for site in range(m):
             banned[i, site] = 0
         counters[BUILT] += 1
@@ -163,32 +159,6 @@ def _build(data: Matrices, gains: Gains, tables: Tables, work: int) -> int:
         costs[COST] = costs[RECORD] = layout_cost(data, gains.order) + costs[PENALTY] * broken
         costs[BEST] = math.inf if broken else costs[COST]
     return work
-
-
-@inner
-def _best_swap(gains: Gains, tables: Tables) -> int:
-    """The cheapest swap that is not banned or that beats the best layout, as i · m + k; or -1."""
-    delta, banned, order, step = tables.delta, tables.banned, gains.order, tables.counters[STEP]
-    n, m = banned.shape
-    record = tables.costs[RECORD] - NOISE * abs(tables.costs[RECORD]) - tables.costs[COST]
-    least, move = tables.never, -1
-    for i in range(n):
-        wanted = -1 << ((i + 1) % BLOCK)
-        for block in range((i + 1) // BLOCK, delta.shape[1] // BLOCK):
-            hits = below(delta, i, block * BLOCK, least) & wanted
-            wanted = -1
-            while hits:
-                k = np.uint32(block * BLOCK + lowest_bit(hits))
-                hits &= hits - 1
-                if k >= m or delta[i, k] >= least:
-                    continue
-                if (
-                    banned[i, order[k]] < step
-                    or (k < n and banned[k, order[i]] < step)
-                    or delta[i, k] < record
-                ):
-                    least, move = float(delta[i, k]), i * m + k
-    return move
 
 
 @inner
@@ -206,94 +176,36 @@ def _forgotten_swap(gains: Gains, tables: Tables, aspiration: float) -> int:
         and banned[i, gains.order[k]] < counters[STEP] - aspiration
         and tables.delta[r, s] < tables.never
     ):
-        return r * m + s
+        return r << 32 | s
     return -1
 
 
 @inner
-def _swap(data: Matrices, gains: Gains, tables: Tables, r: int, s: int) -> None:
-    order, flow_change, distance_change = gains.order, gains.flow_change, gains.distance_change
-    delta, slot_change = tables.delta, tables.slot_change
-    for direction in range(1 if data.symmetric else 2):
-        note_change(data, gains, r, s, direction)
-        spread_change(gains)
-        for slot in range(len(order)):
-            slot_change[slot] = distance_change[order[slot]]
-        for i in range(len(delta)):
-            x, y = flow_change[i], slot_change[i]
-            for block in range((i + 1) // BLOCK, delta.shape[1] // BLOCK):
-                add_differences(delta, i, block * BLOCK, x, flow_change, y, slot_change)
-    if data.ruled:
-        for slot in (r, s):
-            _charge_rules(data, gains, slot, -tables.costs[PENALTY])
-    order[r], order[s] = order[s], order[r]
-    if data.ruled:
-        for slot in (r, s):
-            _charge_rules(data, gains, slot, tables.costs[PENALTY])
-        for slot in (r, s):
-            for entry in range(data.spacing.first[slot], data.spacing.first[slot + 1]):
-                _refresh(data, gains, tables, np.int64(data.spacing.other[entry]))
-    _refresh(data, gains, tables, r)
-    _refresh(data, gains, tables, s)
+def _best_swap(gains: Gains, tables: Tables, least: float) -> int:
+    """The cheapest swap below ``least`` that is not banned or that sets a record, as i << 32 | k; or -1.
 
-
-@inner
-def _charge_rules(data: Matrices, gains: Gains, slot: int, penalty: float) -> None:
-    """Add to the gains of the machines that share a rule with this one what they would pay on each site."""
-    spacing, here = data.spacing, gains.order[slot]
-    for entry in range(spacing.first[slot], spacing.first[slot + 1]):
-        for site in range(len(data.distance)):
-            gains.gain[spacing.other[entry], site] += penalty * breach(
-                spacing, data.distance, entry, here, site
-            )
-
-
-@inner
-def _refresh(data: Matrices, gains: Gains, tables: Tables, slot: int) -> None:
-    """Price all swaps of one slot anew, from the gains."""
-    order, gain, delta, fresh = gains.order, gains.gain, tables.delta, tables.fresh
-    flow, distance, diagonal, kind, allowed = data.flow, data.distance, data.diagonal, data.kind, data.allowed
-    n, m = allowed.shape
-    r = np.uint32(slot)
-    u, never = order[r], tables.never
-    if r >= n:
-        for k in range(n):
-            barred = kind[k] == kind[r] or not allowed[k, u]
-            delta[k, r] = never if barred else gain[k, u] - gain[k, order[k]]
-        return
-    own, own_diagonal, own_kind, symmetric = gain[r, u], diagonal[u], kind[r], data.symmetric
-    for k in range(n):
-        v = order[k]
-        if symmetric:
-            between = flow[r, k] * (2 * distance[u, v] - own_diagonal - diagonal[v])
-        else:
-            between = (flow[r, k] + flow[k, r]) * (
-                distance[u, v] + distance[v, u] - own_diagonal - diagonal[v]
-            )
-        change = (gain[r, v] - own) + (gain[k, u] - gain[k, v]) + between
-        fresh[k] = never if kind[k] == own_kind else change
-    for spare in range(m - n):
-        k = np.uint32(n + spare)
-        fresh[k] = never if kind[k] == own_kind else gain[r, order[k]] - own
-    if data.ruled:
-        _correct_ruled_pairs(data, gains, tables, r)
-    if data.restricted:
-        for k in range(m):
-            if not allowed[r, order[k]] or (k < n and not allowed[k, u]):
-                fresh[k] = never
-    for k in range(m):
-        delta[r, k] = fresh[k]
-    for k in range(r):
-        delta[k, r] = fresh[k]
-
-
-@inner
-def _correct_ruled_pairs(data: Matrices, gains: Gains, tables: Tables, r: np.uint32) -> None:
-    """The gains take each machine of a swap to join the other on its site, when in fact they pass."""
-    spacing, distance, u = data.spacing, data.distance, gains.order[r]
-    for entry in range(spacing.first[r], spacing.first[r + 1]):
-        k = spacing.other[entry]
-        v = gains.order[k]
-        apart = breach(spacing, distance, entry, u, v) + breach(spacing, distance, entry, v, u)
-        joined = breach(spacing, distance, entry, u, u) + breach(spacing, distance, entry, v, v)
-        tables.fresh[k] += tables.costs[PENALTY] * (apart - joined)
+    Branches that the processor guesses wrong would take most of the time, so they are kept few.
+    """
+    delta, banned, blocks, order = tables.delta, tables.banned, tables.blocks, gains.order
+    step, n, move = tables.counters[STEP], np.uint32(len(delta)), -1
+    record = tables.costs[RECORD] - NOISE * abs(tables.costs[RECORD]) - tables.costs[COST]
+    for first in range(0, len(blocks), 48):
+        flags = 0
+        for bit in range(min(48, len(blocks) - first)):
+            block = np.uint32(first + bit)
+            hits = below(delta, blocks[block, 0], blocks[block, 1], least) & blocks[block, 2]
+            flags |= np.int64(hits != 0) << bit
+        while flags:
+            block = np.uint32(first + lowest_bit(flags))
+            flags &= flags - 1
+            i, column = blocks[block, 0], blocks[block, 1]
+            hits = below(delta, i, column, least) & blocks[block, 2]
+            while hits:
+                k = np.uint32(column + lowest_bit(hits))
+                hits &= hits - 1
+                change, other = float(delta[i, k]), k if k < n else i
+                free = min(banned[i, order[k]], banned[other, order[i] if k < n else order[k]]) < step
+                better = (change < least) & (free | (change < record))
+                move += ((np.int64(i) << 32 | k) - move) * better
+                least = min(least, change + _SURCHARGE[np.uint32(better)])
+    return move

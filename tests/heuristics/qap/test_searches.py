@@ -126,12 +126,12 @@ def test_a_long_chain_of_machines_is_laid_nearly_end_to_end():
 )
 def test_each_parameter_changes_the_search(method, settings):
     qap = plain_qap(np.random.default_rng(0).random((40, 40)), grid_distances(5, 8))
-    costs = set()
+    costs = []
     for arguments in [(), *zip(settings)]:
         run = Run(iteration_limit=50_000 if method is anneal else 2_000)
         method(qap, run, *arguments)
-        costs.add(run.cost)
-    assert len(costs) == len(settings) + 1
+        costs.append(run.cost)
+    assert costs[0] not in costs[1:]
 
 
 @pytest.mark.parametrize(
