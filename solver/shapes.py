@@ -30,27 +30,26 @@ def why_no_shapes(instance: Instance, budget: Run) -> str:
     """For an instance without costs, in which no layout was found even without the rules."""
     trials = _Trials(instance, budget)
     space = trials.space
-    layout = trials.nearest_layout()
-    if layout is None:
+    near = trials.nearest_layout()
+    if near is None:
         return _why_no_sites(instance)
-    if not space.misshapen(layout).any():
-        return "One exists, though: allow more time or iterations."
-    few = _with_fewest_misshapen(trials, layout)
+    few = _with_fewest_misshapen(trials, near)
     misshapen = np.flatnonzero(space.misshapen(few))
     if not len(misshapen):
         return "One exists, though: allow more time or iterations."
     sides = _shorter_sides(space, few)
-    named = [f"{space.needs(i, sides[i])} for {space.names[i]!r}" for i in misshapen]
+    needs = [f"{space.needs(i, sides[i])} for {space.names[i]!r}" for i in misshapen]
     changes = [
-        " together with ".join(named) if len(named) <= MOST_NAMED else None,
+        ", together with ".join(needs) if len(needs) <= MOST_NAMED else None,
         _other_direction(trials),
-        *_common_limits(trials, few, len(named)),
+        *_common_limits(trials, near, len(needs)),
         _other_size(trials),
     ]
     offers = [change for change in changes if change]
     names = listed(list(dict.fromkeys(space.names[i] for i in misshapen)), MOST_NAMED)
     choice = "this change" if len(offers) == 1 else "any one of these changes"
-    return f"{names} could not be shaped along with the rest. A layout exists with {choice}: {'; '.join(offers)}."
+    advice = f"A layout exists with {choice}: {'; or '.join(offers)}."
+    return f"{names} could not be shaped along with the rest. {advice}"
 
 
 @dataclass(frozen=True)
@@ -84,9 +83,9 @@ class _Trials:
         """One that keeps the sites and rules, and comes close to the shapes."""
         everyone = np.ones(self.space.size, dtype=bool)
         free = self.eased(everyone, math.inf)
-        layout: Ints | None = shaped_layout(self.space, self.budget.rng())
-        if layout is None or layout_faults(replace(self.instance, space=free), layout):
-            layout = self.layout_on(free, 0.5)
+        built = shaped_layout(self.space, self.budget.rng())
+        faults = layout_faults(replace(self.instance, space=free), built)
+        layout = self.layout_on(free, 0.5) if faults else built
         return None if layout is None else self.least_eased(everyone, layout)
 
     def least_eased(self, which: Bools, layout: Ints) -> Ints:
@@ -153,13 +152,21 @@ def _common_limits(trials: _Trials, layout: Ints, named: int) -> list[str]:
     def side_text(found: Ints) -> str:
         return f"min_side {-rounded_up(-side(found)):.10g} wherever it is higher"
 
-    if with_aspect(math.inf).permits(layout):
-        best = trials.tighten(with_aspect, aspect, float(space.max_aspect.min()), layout)
-        return [aspect_text(best)] if named > 1 or aspect(best) < aspect(layout) / 1.001 else []
-    if with_side(math.inf).permits(layout):
-        best = trials.tighten(with_side, lambda found: 1 / side(found), 1 / space.min_side.max(), layout)
-        return [side_text(best)] if named > 1 or side(best) > side(layout) * 1.001 else []
-    return [f"{aspect_text(layout)} together with {side_text(layout)}"] if named > MOST_NAMED else []
+    kinds = (
+        (with_aspect, aspect, space.max_aspect.min(), aspect_text),
+        (with_side, lambda found: 1 / side(found), 1 / (space.min_side.max() or math.nan), side_text),
+    )
+    bests = []
+    for floor_at, need, strictest, text in kinds:
+        free = floor_at(math.inf)
+        if math.isfinite(strictest):
+            found = layout if free.permits(layout) else trials.layout_on(free)
+            if found is not None:
+                best = trials.tighten(floor_at, need, float(strictest), found)
+                bests.append((text(best), best))
+    bests = bests or [(f"{aspect_text(layout)}, together with {side_text(layout)}", layout)]
+    # Where a single department is at fault, its own limit has been named already.
+    return [text for text, best in bests if space.misshapen(best).sum() > (named == 1)]
 
 
 def _other_direction(trials: _Trials) -> str | None:

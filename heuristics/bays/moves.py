@@ -178,28 +178,28 @@ def propose(floor: Floor, walk: Walk) -> bool:
     head, tail = walk.head[one], walk.tail[one]
     other_head, other_tail = walk.head[other], walk.tail[other]
     choice = uniform(walk.stream)
-    if choice < 0.76:
+    if choice < 0.68:
         return one != other and _trade(floor, walk, one, other)
-    if choice < 0.82:  # Turn round a part of a bay.
+    if choice < 0.74:  # Turn round a part of a bay.
         there = head + _below(walk, tail - head)
         _reverse(trial, min(here, there), max(here, there) + 1)
         return here != there
-    if choice < 0.86:  # Trade the ends of two bays.
-        if choice < 0.84:
+    if choice < 0.78:  # Trade the ends of two bays.
+        if choice < 0.76:
             return _exchange(walk, here, tail, there + _below(walk, 2), other_tail)
         return _exchange(walk, head, here + 1, other_head, there + _below(walk, 2))
-    if choice < 0.88:  # Trade two bays.
+    if choice < 0.80:  # Trade two bays.
         return _exchange(walk, head, tail, other_head, other_tail)
-    if choice < 0.92:  # Open a bay for the end of one, or for all of it, or for one machine.
-        start = head if choice < 0.895 else here
-        end = here + 1 if choice > 0.91 else tail
+    if choice < 0.89:  # Open a bay for all of one, for the end of one, or for one machine.
+        start = head if choice < 0.82 else here
+        end = here + 1 if choice > 0.84 else tail
         target = other_head if uniform(walk.stream) < 0.5 else other_tail
         if not _exchange(walk, start, end, target, target):
             return False
         first = target if target <= start else target - (end - start)
         _shift(trial, used - 1, first + (end - start if target == other_head else 0))
         return True
-    if choice < 0.94:  # Split a bay.
+    if choice < 0.95:  # Split a bay.
         _shift(trial, used - 1, here)
         return here > head
     if choice < 0.96:  # Empty a bay into another.
