@@ -112,7 +112,7 @@ def _envelope(instance: Instance, figures: Floats) -> list[Piece]:
 
 
 def _lines(mean: Floats, sd: Floats) -> list[Piece]:
-    """The least of the lines mean + z · sd. From each line, go on to the first flatter one that crosses it."""
+    """The least of the lines mean + z · sd. Each gives way to the first flatter one that crosses it."""
     z, end = NORMAL.inv_cdf(LOWEST), NORMAL.inv_cdf(HIGHEST)
     slack, pieces, low = TOLERANCE * (np.abs(mean).min() + sd.min()), [], LOWEST
     while True:

@@ -29,7 +29,7 @@ class Penalty:
     best: Floats
     moved: Ints
     single: Floats  # The cost of the best single layout that is known.
-    move_cost: Floats  # From that layout to the period's optimum, spread over the periods that it serves.
+    move_cost: Floats  # From that layout to the period's optimum, and back where demand changes again.
     net_saving: Floats  # Of that move, or 0 where it does not pay.
     complete: bool  # Whether these are all the outcomes of demand, not a sample.
     proven: bool
@@ -63,9 +63,9 @@ class Penalty:
 
 def simulate(instance: Instance, law: DemandLaw, known: Ints, count: int, run: Run) -> Penalty | None:
     """``known`` has the analysed layout, then other good single layouts. None if no period was solved."""
-    outcomes, growth, lasts = _periods(instance, law, count, run.rng())
+    outcomes, growth, trips = _periods(instance, law, count, run.rng())
     cases = replace(instance.expected(), demand=outcomes, growth=np.ones(1), relayout=False, current=None)
-    # Routing is priced one period at a time, so it has to wait until the number of periods is known.
+    # With routing, pricing the known layouts afterwards takes time too.
     layouts, best, proven = own_optima(cases, known, run.side(1.0 if cases.routing is None else 0.9))
     if not len(best):
         return None
@@ -80,7 +80,7 @@ def simulate(instance: Instance, law: DemandLaw, known: Ints, count: int, run: R
     is_best = np.abs(costs[0] - best) <= best - no_less_than(best)
     layouts[is_best], best[is_best] = known[0], costs[0, is_best]
     single = int(np.argmin(costs @ probability))
-    moved, move_cost, gain = _moves(cases, known[0], known[single], layouts, solved.geometry[served], lasts)
+    moved, move_cost, gain = _moves(cases, known[0], known[single], layouts, solved.geometry[served], trips)
     return Penalty(
         names=[outcomes.names[k] for k in served],
         probability=probability,
@@ -99,8 +99,11 @@ def simulate(instance: Instance, law: DemandLaw, known: Ints, count: int, run: R
 
 def _periods(
     instance: Instance, law: DemandLaw, count: int, rng: np.random.Generator
-) -> tuple[Outcomes, Floats, int]:
-    """One outcome for each period to simulate, its growth, and how many periods its demand lasts."""
+) -> tuple[Outcomes, Floats, float]:
+    """One outcome for each period to simulate, its growth, and how often its moves are paid in a period.
+
+    A scenario with steady demand needs one move for the whole horizon. Otherwise the way back counts too.
+    """
     periods = instance.periods
     whole = law.outcomes(count)
     steady = whole is not None and bool((whole.volumes == whole.volumes[:, :1]).all())
@@ -124,14 +127,16 @@ def _periods(
         chances, whole.volumes[outcome, period, None], whole.geometry[outcome], names, whole.sampled
     )
     growth = np.full(len(names), instance.growth.sum()) if steady else periods * instance.growth[period]
-    return cases, growth, periods // stages
+    return cases, growth, 1 / periods if steady and law.scenarios is not None else 2.0
 
 
 def _moves(
-    cases: Instance, kept: Ints, single: Ints, optima: Ints, geometry: Ints, lasts: int
+    cases: Instance, kept: Ints, single: Ints, optima: Ints, geometry: Ints, trips: float
 ) -> tuple[Ints, Floats, Floats]:
-    """For each optimum, through its permitted mirror images: the fewest changes from ``kept``, the cost of the
-    best move from ``single``, and what that move adds to the optimum's saving, which is at most nothing.
+    """Three figures for each optimum, from the best of its permitted mirror images.
+
+    They are the fewest changes from ``kept``, the cost of the moves from ``single``, and what the image
+    with its moves adds to the optimum's saving.
     """
     space, known = cases.space, dict[bytes, tuple[int, float, float]]()
     keys = [layout.tobytes() + one.tobytes() for layout, one in zip(optima, geometry, strict=True)]
@@ -141,7 +146,7 @@ def _moves(
             images = images[space.permits(images) | (np.arange(len(images)) == 0)]
             moves = np.zeros(len(images))
             if cases.move_cost.any():
-                moves = space.moved(single, images, one) @ cases.move_cost / lasts
+                moves = space.moved(single, images, one) @ cases.move_cost * trips
             sites = space.site_costs(images)
             gains = sites[0] - sites - moves
             known[key] = changes(space, kept, images).min(), moves[gains.argmax()], gains.max()

@@ -9,7 +9,7 @@ import numpy as np
 from ..heuristics.sampling import WALK
 from ..heuristics.sampling_costs import is_symmetric
 from ..problems import values
-from ..problems.arrays import Ints
+from ..problems.arrays import TOLERANCE, Ints
 from ..problems.errors import InfeasibleError, InputError
 from ..problems.evaluation import price
 from ..problems.instance import Instance
@@ -176,8 +176,8 @@ class _Study:
         )
         varies, drawn = lanes.variance.any(), lcri is not None and basis not in ("closed form", "all layouts")
         notes = {
-            "The flows are certain and constant, so LPRI is 1, and LCRI says only whether the layout beats the"
-            " average one.": not varies,
+            "The flows are certain and constant, so LPRI is 1, and LCRI says only whether the layout beats"
+            " the average one.": not varies,
             "The indices treat the flows as normal, with their true means and covariances.": varies
             and not self.law.is_normal,
             "M, S and the indices describe a period taken at random from the horizon.": lanes.foreseen.any(),
@@ -215,6 +215,7 @@ class _Study:
             solve_plainly(auto, replace(self.instance, current=None), side)
             known += [] if side.plan is None else [side.plan[0]]
             self.feasible += known[1:]
+        planned = self._planned_saving(known[-1], run)
         penalty = simulate(self.instance, self.law, np.array(known), periods, run)
         if penalty is None:
             self.notes.append("There is no penalty and no verdict, as no period was solved in the time.")
@@ -227,7 +228,7 @@ class _Study:
             best_share=min(1.0, penalty.mean(1.0 * (penalty.kept <= penalty.best))),
             periods=penalty.periods(),
             periods_proven=penalty.proven,
-            verdict=verdict(penalty, self.lanes.uncertainty, bool(self.instance.move_cost.any())),
+            verdict=verdict(penalty, self.lanes.uncertainty, bool(self.instance.move_cost.any()), planned),
         )
         if not penalty.complete:
             self.notes.append(f"The penalty and NS_norm are estimated from {len(penalty.kept):,} periods.")
@@ -240,6 +241,16 @@ class _Study:
             self.run.warn(
                 f"In {penalty.unserved} simulated periods no device carries a lane; they are left out."
             )
+
+    def _planned_saving(self, single: Ints, run: Run) -> float:
+        """What a relayout plan saves in a period. A move that lasts may pay where no one period repays it."""
+        if not self.lanes.foreseen.any() or not self.instance.move_cost.any():
+            return 0.0
+        instance, side = replace(self.instance, relayout=True, current=single), run.side(0.25)
+        solve_plainly(auto, instance, side)
+        kept = price(instance, single).objective
+        saving = kept - side.cost
+        return float(saving / instance.growth.sum()) if saving > TOLERANCE * abs(kept) else 0.0
 
     def add_frontier(self, run: Run) -> None:
         if not self.is_uncertain:

@@ -36,13 +36,13 @@ class Verdict(NamedTuple):
     relayout_worth: float  # The most that a relayout saves.
     single_layout_saving: float  # The part of it that a better single layout would save too.
     move_cost: float | None  # Of going from the best single layout to a period's optimum.
-    net_saving: float  # Of doing so where it pays.
+    net_saving: float  # Of the moves that pay, after their cost.
     uncertainty: float  # The lanes' total sd within a period, over their total mean.
     text: str
 
 
 class CostDistribution(NamedTuple):
-    """The cost of sampled layouts in one scenario. The histogram has equal cells from ``least`` to ``most``."""
+    """The cost of sampled layouts in one scenario. The histogram runs from ``least`` to ``most``."""
 
     name: str
     probability: float

@@ -11,34 +11,38 @@ HIGH_UNCERTAINTY = 0.25
 
 TYPES = {
     "robust": "A robust layout fits: one layout that does well in all likely demand.",
-    "distributed": "A distributed layout fits: demand is uncertain and moving is dear, so spread copies of the"
-    " busiest departments over the floor.",
+    "distributed": "A distributed layout fits: demand is uncertain and moving is dear, so spread copies of"
+    " the busiest departments over the floor.",
     "dynamic": "A dynamic layout fits: demand can be foreseen, so plan the moves ahead (policy relayout).",
     "reconfigurable": "A reconfigurable layout fits: demand is uncertain, so decide each move once the"
     " period's demand is known (policy rolling).",
 }
 
 
-def verdict(penalty: Penalty, uncertainty: float, has_move_costs: bool) -> Verdict:
-    """The advice is about the best single layout, so that a poor layout is not taken for changing demand."""
+def verdict(penalty: Penalty, uncertainty: float, has_move_costs: bool, planned: float) -> Verdict:
+    """The advice is about the best single layout, so that a poor layout is not taken for changing demand.
+
+    ``planned`` is what moves that are planned ahead save in a period.
+    """
     kept, single, best = (penalty.mean(costs) for costs in (penalty.kept, penalty.single, penalty.best))
     net, moves = penalty.mean(penalty.net_saving), penalty.mean(penalty.move_cost)
+    net = max(net, planned)
     move = net > WORTH_MOVING * abs(single)
     uncertain = uncertainty >= HIGH_UNCERTAINTY
     if move:
-        kind = "reconfigurable" if uncertain else "dynamic"
+        kind = "reconfigurable" if uncertain and planned <= net / 2 else "dynamic"
     else:
         kind = "distributed" if uncertain and single - best > WORTH_COPIES * abs(single) else "robust"
 
     def amount(value: float) -> str:
-        share = f" ({100 * value / abs(kept):.1f}% of the cost)" if kept else ""
+        share = f" ({_rounded(100 * value / abs(kept), 2)}% of the cost)" if kept else ""
         return f"{_rounded(value)} a period{share}"
 
     sentences = ["Plan to move." if move else "Keep one layout."]
     if kept <= best:
         sentences.append("No better layout was found for any period, so a relayout is worth nothing.")
     elif penalty.proven:
-        sentences.append(f"A relayout is worth at most {amount(kept - best)}.")
+        sentences.append(f"A relayout is worth at most {amount(kept - best)}, on average.")
     else:
         sentences.append(f"By the best layouts found, a relayout is worth up to {amount(kept - best)}.")
     if kept - single > WORTH_MOVING * abs(kept):
@@ -46,7 +50,7 @@ def verdict(penalty: Penalty, uncertainty: float, has_move_costs: bool) -> Verdi
             f"Of that, {amount(kept - single)} needs only one change, to a better single layout."
         )
     if has_move_costs and single > best:
-        pays = f"moving only where it pays saves {amount(net)}" if net else "they never pay"
+        pays = f"moving only where it pays saves {amount(net)}" if net else "none was found to pay"
         sentences.append(
             f"The moves to each period's best layout would cost {_rounded(moves)} a period; {pays}."
         )
@@ -67,7 +71,7 @@ def verdict(penalty: Penalty, uncertainty: float, has_move_costs: bool) -> Verdi
     )
 
 
-def _rounded(value: float) -> str:
-    """Three significant digits, or all before the point."""
-    decimals = max(0, 2 - math.floor(math.log10(abs(value)))) if value else 0
+def _rounded(value: float, digits: int = 3) -> str:
+    """So many significant digits, or all before the point."""
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
     return f"{value:,.{decimals}f}"

@@ -106,10 +106,7 @@ class OutcomePricer:
     def sample(self, count: int, run: Run, start: Ints | None) -> tuple[Sample, Floats]:
         """Random feasible layouts, and their costs as ``with_overall`` gives them."""
         count = min(count, MOST_COSTS // (1 + len(self.outcomes.probability)))
-        if self.instance.routing is not None and run.iteration_limit is None:
-            share = 0.2  # Pricing is by far the slower part.
-        else:
-            share = 0.75
+        share = 0.75 if self.instance.routing is None else 0.2  # Routing makes pricing the slower part.
         layouts, basis = sample_layouts(self.instance, count, run.side(share), start)
         costs = self.with_overall(self.costs(layouts, run))
         layouts, served = layouts[: costs.shape[1]], np.isfinite(costs[0])

@@ -82,6 +82,10 @@ def nudged(space: Space, layouts: Ints, rng: np.random.Generator) -> Ints:
         if rng.random() < 0.5:
             return _exchanged(layouts, own, layouts[np.arange(count), rng.integers(n, size=count)])
         return _recut(space, layouts, rng)
+    if space.kind == "row" and rng.random() < 0.5:
+        # Turning a stretch round moves departments that rules tie together.
+        left, right = np.sort(rng.integers(n, size=(2, count, 1)), axis=0)
+        return np.where((left <= layouts) & (layouts <= right), left + right - layouts, layouts)
     if not isinstance(space, CellSpace):
         return _exchanged(layouts, own, rng.integers(space.allowed.shape[1], size=count))
     if rng.random() < 0.7:

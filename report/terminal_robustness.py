@@ -1,5 +1,6 @@
-"""A robustness analysis and the layouts that meet aspiration levels, as facts and tables, and in the terminal."""
+"""A robustness analysis, and the layouts that meet aspiration levels, as facts and tables."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -88,15 +89,16 @@ def robustness_tables(analysis: Robustness) -> list[Table]:
 def _cost_map_table(cost_map: CostMap) -> Table:
     width = 6 if cost_map.overall.fit is None else 7
     rows = [
-        (one.name, one.cost, one.rank, one.least, one.mean, one.most, one.fit and round(one.fit, 3))[:width]
+        (one.name, one.cost, _rank(one.rank), one.least, one.mean, one.most, one.fit and round(one.fit, 3))[
+            :width
+        ]
         for one in (cost_map.overall, *cost_map.scenarios)
     ]
     return Table(
         f"Cost map of {counted(cost_map.samples, 'random layout')}",
-        ("Scenario", "This layout", "Rank", "Least", "Mean", "Most", "Fit F")[:width],
+        ("Scenario", "This layout", "Rank, %", "Least", "Mean", "Most", "Fit F")[:width],
         rows,
         "Rank is the share of the random layouts that cost no less. Moves are left out.",
-        shares=["Rank"],
     )
 
 
@@ -146,20 +148,26 @@ def aspiration_tables(result: Result) -> list[Table]:
     rows = [
         (
             one["cost"],
-            percent(one["rank"], 4),
-            percent(min(one["scenario_ranks"], default=one["rank"]), 4),
+            _rank(one["rank"]),
+            _rank(min(one["scenario_ranks"], default=one["rank"])),
             _layout_text(result.problem, one["layout"], result.layout),
         )
         for one in found["layouts"]
     ]
     levels = sorted(set(found["scenario_levels"]))
     spread = " to ".join(percent(level, 6) for level in sorted({*levels[:1], *levels[-1:]}))
+    in_scenarios = f" and {spread} in the scenarios" if levels else ""
     remark = (
-        f"A rank is the share of {counted(found['samples'], 'random layout')} that cost no less. The levels are"
-        f" {percent(found['level'], 6)} overall{f' and {spread} in the scenarios' if levels else ''}."
+        f"A rank is the share of {counted(found['samples'], 'random layout')} that cost no less."
+        f" The levels are {percent(found['level'], 6)} overall{in_scenarios}."
     )
     title = f"Layouts that meet the levels: {found['met']:,}"
-    return [Table(title, ("Cost", "Rank", "Lowest scenario rank", "Layout"), rows, remark)]
+    return [Table(title, ("Cost", "Rank, %", "Lowest rank, %", "Layout"), rows, remark)]
+
+
+def _rank(share: float) -> float:
+    """In percent, rounded down, so that 100 means that no sampled layout is better."""
+    return math.floor(10_000 * share + 1e-6) / 100
 
 
 def _layout_text(problem: Problem, layout: Mapping[str, Any], shown: Mapping[str, Any]) -> str:
