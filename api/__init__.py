@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .problems.products import Demand, Product, Scenario
     from .problems.result import Result, Status
     from .problems.settings import Handling, Horizon, Objective
+    from .report.plots import plot
     from .solver.network_graph import layout_network
     from .solver.solve import evaluate, solve
     from .solver.user_models import build_model, export, solve_model
@@ -30,6 +31,7 @@ _HOMES = {
     "problems.products": ["Demand", "Product", "Scenario"],
     "problems.result": ["Result", "Status"],
     "problems.settings": ["Handling", "Horizon", "Objective"],
+    "report.plots": ["plot"],
     "solver.network_graph": ["layout_network"],
     "solver.solve": ["evaluate", "solve"],
     "solver.user_models": ["build_model", "export", "solve_model"],
@@ -60,6 +62,7 @@ __all__ = [
     "evaluate",
     "export",
     "layout_network",
+    "plot",
     "read",
     "read_result",
     "robustness",
