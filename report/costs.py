@@ -1,6 +1,6 @@
 """Where a plan's cost comes from, and how it is distributed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -47,16 +47,19 @@ def own_title(result: Result) -> str:
 
 
 def spreads(result: Result, rivals: Mapping[str, Any] | None = None) -> list[tuple[str, Spread]]:
-    """The result's, the current layout's and each rival's, on the same demand. Waiting is left out."""
+    """The result's, the current layout's and each rival's."""
     problem = problem_of(result)
-    instance = _with_whole_law(problem)
-    plans = [(own_title(result), plan_of(result))]
-    if instance.current is not None and result.moves:
-        plans.append((CURRENT, instance.current[None]))
-    for name, rival in (rivals or {}).items():
+    today = [(CURRENT, problem.current)] if problem.current is not None and result.moves else []
+    return spreads_of(problem, [(own_title(result), result), *today, *(rivals or {}).items()])
+
+
+def spreads_of(problem: Problem, plans: Sequence[tuple[str, Any]]) -> list[tuple[str, Spread]]:
+    """Of the named layouts or plans that have a cost, on the same demand. Waiting is left out."""
+    instance, found = _with_whole_law(problem), []
+    for name, plan in plans:
         with located(f"rival {name!r}"):
-            plans.append((str(name), encode_plan(instance.space, instance.periods, rival)))
-    found = [(name, _spread(replace(instance, relayout=len(plan) > 1), plan)) for name, plan in plans]
+            codes = encode_plan(instance.space, instance.periods, plan)
+        found.append((str(name), _spread(replace(instance, relayout=len(codes) > 1), codes)))
     return [(name, spread) for name, spread in found if np.isfinite(spread.mean)]
 
 

@@ -2,6 +2,7 @@
 
 import os
 
+from ..analysis.robustness_result import Robustness
 from ..data.files import write_whole
 from ..problems.errors import InputError
 from ..problems.result import Result
@@ -16,4 +17,8 @@ def report_html(subject: object) -> str:
         from .html_result import result_page
 
         return result_page(subject).html()
+    if isinstance(subject, Robustness):
+        from .html_robustness import robustness_page
+
+        return robustness_page(subject).html()
     raise InputError(f"there is no report of a {type(subject).__name__}.")

@@ -101,9 +101,9 @@ def _causes_section(result: Result) -> Section:
     rankings = [table for table in (lanes_table(result), products_table(result)) if table is not None]
     panels = [table_panel(table, 10) for table in rankings]
     if rankings:
-        stage = stages_of(result)[0]
+        stage, *later = stages_of(result)
         caption = "Each point is a lane. A good layout leaves the top right empty: busy lanes are short."
-        title = "Distance against intensity" + f" ({stage.title.lower()})" * (len(stages_of(result)) > 1)
+        title = "Distance against intensity" + f" ({stage.title.lower()})" * bool(later)
         panels.append(
             chart_panel(title, lambda ax: charts.plot_distance_intensity(ax, result, stage), caption)
         )

@@ -28,7 +28,8 @@ class Table:
     shares: Sequence[str] = ()
 
     def is_numeric(self, column: int) -> bool:
-        return not any(isinstance(row[column], str) for row in self.rows)
+        """Whether the column holds amounts. A period's number is only its name."""
+        return self.header[column] != "Period" and not any(isinstance(row[column], str) for row in self.rows)
 
     def shown(self, most: int | None = None) -> list[list[str]]:
         """The first rows, as text."""

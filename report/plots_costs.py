@@ -13,8 +13,8 @@ from ..problems.result import Result
 from .costs import CURRENT, Spread, own_title, trips_by_distance
 from .floor_plan import Stage
 from .parts import Table
-from .plots_style import COLOURS, CURRENT_COLOUR, add_legend, as_text, brief, dress
-from .scene import BLUE, INK, MUTED
+from .plots_style import COLOURS, CURRENT_COLOUR, add_legend, brief, dress, name_rows
+from .scene import BLUE, MUTED
 from .summary import problem_of
 from .wording import is_share, objective_title
 
@@ -110,12 +110,9 @@ def plot_ranking(ax: Axes, table: Table) -> None:
     bars = ax.barh(range(len(rows)), np.array([row[-2] for row in rows]), color=BLUE, height=0.65)
     ax.bar_label(bars, [row[-1] for row in table.shown(MOST_BARS)], padding=3, color=MUTED)
     dress(ax, table.header[-2], "")
-    ax.set_yticks(range(len(rows)), names, color=INK)
-    for text in ax.get_yticklabels():
-        as_text(text)
+    name_rows(ax, names)
     ax.set_ylim(len(rows) - 0.4, -0.6)
     ax.margins(x=0.12)
-    ax.yaxis.grid(False)
 
 
 def plot_convergence(ax: Axes, result: Result) -> None:

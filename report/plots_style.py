@@ -10,7 +10,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from .labels import shortened
-from .scene import AMBER, BLUE, GREY, MUTED, RULE
+from .scene import AMBER, BLUE, GREY, INK, MUTED, RULE
 from .wording import figure, printable
 
 COLOURS = (BLUE, AMBER, "#2e8b6b", "#9a4f9e", "#b5443c", "#2aa3b8", "#7a6a2f")
@@ -57,6 +57,15 @@ def dress(ax: Axes, x_title: str, y_title: str) -> None:
 
 def _tick(value: float, _: int) -> str:
     return figure(value, 9)
+
+
+def name_rows(ax: Axes, names: Sequence[str]) -> None:
+    """Put names at y = 0, 1, …"""
+    ax.set_yticks(range(len(names)), [brief(name, 43) for name in names], color=INK)
+    ax.yaxis.grid(False)
+    for tick in ax.yaxis.get_major_ticks():
+        as_text(tick.label1)
+        as_text(tick.label2)
 
 
 def add_legend(ax: Axes, handles: Sequence[Artist], names: Sequence[str]) -> None:

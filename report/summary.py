@@ -61,16 +61,22 @@ def verdict(result: Result) -> str:
         return f"{answer} It is proven that nothing does better{where}."
     if result.method == "evaluate" or result.status == Status.OPTIMAL:
         return answer
+    if result.interrupted:
+        return f"{answer} The search was interrupted, so a better layout may well exist."
+    if result.method == "aspiration" or problem.horizon.policy == "rolling":
+        return answer  # Neither looks for the least total cost.
     return f"{answer} The search found nothing better, but has not proven that there is none."
 
 
 def main_facts(result: Result) -> list[Fact]:
     """The answer, for a result that has a layout."""
-    return [fact for fact in (_cost(result), _saving(result), _moves(result), _proof(result)) if fact]
+    facts = (_cost, _saving, _moves, _proof, _policy, _sample, _estimate)
+    return [fact for make in facts if (fact := make(result))]
 
 
 def further_facts(result: Result) -> list[Fact]:
-    return [fact for fact in (_sample(result), _estimate(result), _policy(result), _effort(result)) if fact]
+    """How the answer was found."""
+    return [] if result.method == "evaluate" else [_effort(result)]
 
 
 def _cost(result: Result) -> Fact:
@@ -133,7 +139,8 @@ def _payback(result: Result, outlay: float) -> str:
     before = gained[last - 1] if last else 0.0
     periods = last + (outlay - before) / (gained[last] - before)
     when = f"{figure(periods, 2)} of a period" if periods < 0.995 else counted(periods, "period")
-    return f"; paid back in {when}{aside}"
+    basis = " on average" * (instance.objective.kind != "expected")
+    return f"; paid back in {when}{basis}{aside}"
 
 
 def _proof(result: Result) -> Fact:
@@ -182,9 +189,7 @@ def _policy(result: Result) -> Fact | None:
     return Fact("One layout throughout", objective_figure(objective, result.robust_objective), remark)
 
 
-def _effort(result: Result) -> Fact | None:
-    if result.method == "evaluate":
-        return None
+def _effort(result: Result) -> Fact:
     remarks = [f"{result.seconds:.2f} s"]
     if result.iterations:
         remarks.append(counted(result.iterations, "iteration"))

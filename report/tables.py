@@ -1,15 +1,13 @@
 """The tables of a result: its moves, its costs by period, and what a method adds in its details."""
 
-from collections.abc import Mapping, Sequence
-
 from ..problems.result import PeriodCost, Result
 from .parts import Table
 
 # The details that are lists of records, with their titles.
 _DETAILS = {
-    "aisles": "Aisle traffic in a period",
+    "aisles": "Aisle traffic",
     "flows": "Flows between machines",
-    "utilisation": "Use of the machines",
+    "machines": "Use of the machines",
 }
 
 
@@ -50,18 +48,23 @@ def periods_table(result: Result) -> Table | None:
 
 
 def detail_tables(result: Result) -> list[Table]:
+    """Columns that are empty throughout are left out."""
     tables = []
+    if "aspiration" in result.details:
+        from .terminal_robustness import aspiration_tables
+
+        tables += aspiration_tables(result)
     for key, title in _DETAILS.items():
-        records = result.details.get(key)
-        if isinstance(records, Sequence) and records and isinstance(records[0], Mapping):
-            rows = [[record.get(column) for column in records[0]] for record in records]
-            if key == "aisles":
-                rows.sort(key=lambda row: -sum(row[2:]))
-            tables.append(
-                Table(title, [_title(column) for column in records[0]], rows, shares=["Utilisation"])
-            )
+        if not (records := list(result.details.get(key, ()))):
+            continue
+        if "trips" in records[0]:
+            records.sort(key=lambda row: (row.get("period") or 0, -row["trips"] - row.get("trips_back", 0)))
+        columns = [column for column in records[0] if any(record[column] is not None for record in records)]
+        rows = [[record[column] for column in columns] for record in records]
+        shares = [_title(column) for column in columns if column.endswith("utilisation")]
+        tables.append(Table(title, list(map(_title, columns)), rows, "Expected values in a period.", shares))
     return tables
 
 
 def _title(key: str) -> str:
-    return key.replace("_", " ").capitalize()
+    return key.replace("origin", "from").replace("destination", "to").replace("_", " ").capitalize()

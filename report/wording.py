@@ -59,7 +59,7 @@ def objective_title(objective: Objective) -> str:
     """What the objective's value is, in plain words."""
     match objective.kind:
         case "percentile":
-            title = f"Cost at the {percent(objective.p, 8)} percentile"
+            title = f"Cost at the {_ordinal(figure(100 * objective.p, 8))} percentile"
         case "range":
             low, high = (percent(p, 8) for p in objective.p)
             title = f"Cost integrated over percentiles {low} to {high}"
@@ -72,6 +72,11 @@ def objective_title(objective: Objective) -> str:
         case _:
             title = "Expected cost"
     return f"{title}, summed by cell" if objective.by_cell else title
+
+
+def _ordinal(number: str) -> str:
+    endings = {} if "." in number or number in ("11", "12", "13") else {"1": "st", "2": "nd", "3": "rd"}
+    return number + endings.get(number[-1], "th")
 
 
 def is_share(objective: Objective) -> bool:
