@@ -79,13 +79,15 @@ class _Pool:
 def _add_spans(instance: Instance, pool: _Pool, run: Run, number: int) -> None:
     """Good layouts for single periods and for longer spans: in every other round, near the best plan's."""
     spans, plan, expected = _spans(instance.periods, run.rng()), run.plan, instance.expected()
-    for left, (first, end) in zip(range(len(spans), 0, -1), spans, strict=True):
+    # Where moves are dear, the best plan is close to the best single layout, so the whole horizon gets more.
+    shares = [((0, instance.periods), 1 / 3), *((span, 1 / (len(spans) - k)) for k, span in enumerate(spans))]
+    for (first, end), share in shares:
         if run.should_stop():
             return
         before = instance.current if first == 0 else None
         if first and plan is not None and number % 2 == 0:
             before = plan[first - 1]
-        span, side = expected.span(first, end, before), run.side(1 / left)
+        span, side = expected.span(first, end, before), run.side(share)
         if before is not None:
             side.offer(cost(span, before), before)
         search(span, side)

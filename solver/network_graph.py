@@ -50,7 +50,7 @@ def layout_network(problem: Problem, candidates: Any = None, node_costs: Any = N
     factor = 1.0 if node_costs is not None else instance.mean_factor
     if factor is None:
         raise InputError(
-            f"the objective {instance.objective} is not a sum over periods, so no shortest path gives its best"
+            f"the objective {instance.objective} is not a sum over periods, so no shortest path is its best"
             ' plan. Give node_costs, use problem.replace(objective="expected"), or solve with method="dp".'
         )
     with announcing_compilation():

@@ -146,6 +146,13 @@ def _robust_objective(instance: Instance, solved: Solved, plan: Ints, priced: Pr
     found = [priced.objective] if (plan == plan[0]).all() else []
     if solved.robust is not None:
         found.append(full_price(instance, solved.robust).objective)
+    if instance.routing is None:
+        # A layout of the plan may beat the robust search's, which would overstate what the moves are worth.
+        layouts = list({layout.tobytes(): layout for layout in plan}.values())
+        kept = (full_price(instance, layout) for layout in layouts[:: 1 + len(layouts) // 6])
+        found += [
+            price.objective for price in kept if not price.faults and price.objective >= priced.objective
+        ]
     return min(found, default=None)
 
 

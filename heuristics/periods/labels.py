@@ -79,7 +79,7 @@ class LabelSearch:
         return self.risk / (low + high), self.risk * low * high / (low + high)
 
     def _rule_out_nodes(self, slope: float, constant: float, run: Run) -> Floats | None:
-        """Drop the nodes that no better path visits. Returns the shortest way on from each, with its own cost."""
+        """Drop nodes that no better path visits. Returns the shortest way on from each, itself included."""
         costs = self.mean + slope * self.variance
         if (reach := reach_nodes(self.moves, costs, self.growth, run)) is None:
             return None

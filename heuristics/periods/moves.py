@@ -40,7 +40,7 @@ class Moves:
     ) -> tuple[Floats, Ints] | None:
         """For each layout b, the least ``before[a] + growth · move(a, b)`` and its a; None if the run stops.
 
-        Only values below ``ceiling[b]`` are looked for. Where there is none, the value is the ceiling, and a is -1.
+        Only values below ``ceiling[b]`` are looked for. Without one, the result is the ceiling and -1.
         """
         origins = np.flatnonzero(np.isfinite(before))
         origins = origins[np.argsort(self._rank[origins])]
