@@ -100,6 +100,8 @@ def read_list(source: Source, key: str) -> list[Document]:
             return [{required[0]: name} for name in names]
         table = source.items({key: [mark]})
         records = read_records(table, fields, required)
+        if not records and key == "aisles":
+            raise InputError(f"{table.place}: the list has a header but no aisles.")
     source.accounts.append((table.sheet, f"a list of {len(records)} {key}"))
     return [{name: value for name, value in record.items() if name != "number"} for record in records]
 

@@ -80,13 +80,13 @@ def _nothing_to_read(tables: list[Table]) -> InputError:
     kinds = {table.kind for table in tables}
     if "history" in kinds:
         return InputError(
-            "this is an order history, which says nothing of routes. Name it as [demand] history in a problem "
-            "file, or put it on a workbook's sheet Orders beside the sheet Products."
+            "this is an order history, which says nothing of routes. Name it as [demand] history in a "
+            "problem file, or put it on a workbook's sheet Orders beside the sheet Products."
         )
     if "plan" in kinds:
         return InputError("this is a layout, and not a problem. Give it with --layout.")
     return InputError(
-        "found no table of flows. It may be a square from-to chart, a list with columns from, to and quantity, "
-        "or a route sheet with columns product, quantity and route. If its headings are other words, name them, "
-        f"as in {settle('columns', 'from=1,to=2,quantity=3')}."
+        "found no table of flows. It may be a square from-to chart, a list with columns from, to and "
+        "quantity, or a route sheet with columns product, quantity and route. If its headings are other "
+        f"words, name them, as in {settle('columns', 'from=1,to=2,quantity=3')}."
     )

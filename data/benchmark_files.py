@@ -27,13 +27,11 @@ def read_benchmark(text: str) -> tuple[Document, str] | None:
     if not head or _NOT_NUMERIC.search(bare):
         return None
     n, body = int(head[1]), bare[head.end() :]
+    if n == 0 or _is_small_chart(bare):
+        return None
     if not head[2]:
         check_size(n, MAX_DEPARTMENTS, "departments")
-    tokens = body.replace(",", " ").replace(";", " ").split()
-    first_line = body.lstrip().partition("\n")[0].replace(",", " ").split()
-    is_square = head[2] and len(first_line) == 1 + len(head[2].split()) == 1 + body.strip().count("\n") + 1
-    if n == 0 or is_square:  # The first row of a small chart, and not a size.
-        return None
+    tokens = _tokens(body)
     if len(tokens) == 2 * n * n:
         return _qaplib(n, _numbers(tokens, bare))
     if len(tokens) == n + n * n:
@@ -44,6 +42,16 @@ def read_benchmark(text: str) -> tuple[Document, str] | None:
         f"the size {n} on the first line is followed by {len(tokens):,} numbers, but a QAPLIB file has "
         f"{2 * n * n:,}, a single-row file {n + n * n:,} and a from-to chart {n * n:,}."
     )
+
+
+def _tokens(text: str) -> list[str]:
+    return text.replace(",", " ").replace(";", " ").split()
+
+
+def _is_small_chart(text: str) -> bool:
+    """Whether the first line is no size, but the top of a lower triangle or the first row of a square."""
+    widths = [len(_tokens(line)) for line in text.strip().split("\n", 4)[:4] if line.strip()]
+    return widths in ([1, 2, 3], [1, 2, 3, 4], [2, 2], [3, 3, 3])
 
 
 def _numbers(tokens: list[str], text: str) -> Floats:

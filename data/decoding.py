@@ -14,6 +14,10 @@ _MARKS = (  # UTF-32's marks begin like UTF-16's, so they come first.
     (codecs.BOM_UTF8, "UTF-8"),
 )
 _WESTERN = "Windows-1252"
+_UTF8_ACCENT = re.compile(rb"[A-Za-z][\xc3-\xc5][\x80-\xbf]")
+# Western text has its accents among plain letters. Unassigned bytes, a run of accents, or the pairs of
+# Shift JIS show another script.
+_OTHER_SCRIPT = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|(?:[\x82-\x8c][\x40-\xfc]){2}")
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
@@ -26,7 +30,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
         if marked or encoding or name != "UTF-8":
             line = content.count(b"\n", 0, error.start) + 1
             raise InputError(f"line {line} is not {name} text.") from None
-        text, name = _western(content), f"{_WESTERN} (if names look wrong, set --encoding)"
+        text, name = _western(content), f"{_WESTERN}, which --encoding changes"
     except (LookupError, ValueError):
         raise InputError(f"unknown encoding {name!r}; examples are utf-8, cp1250 and shift-jis.") from None
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
@@ -47,11 +51,19 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 
 def _western(content: bytes) -> str:
-    """Western text has its accents among plain letters. A run of them is another script."""
-    if foreign := re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\xc0-\xff][\x80-\xff]{3}", content):
+    """Text that is not UTF-8, or only in part, as after edits in two programs."""
+    if _UTF8_ACCENT.search(content):
+        mixed = content.decode("UTF-8", "surrogateescape")
+        if not re.search("[\udc80-\udcff]{2}", mixed):
+            return re.sub("[\udc80-\udcff]", lambda byte: _western_letter(ord(byte[0]) - 0xDC00), mixed)
+    if foreign := _OTHER_SCRIPT.search(content):
         line = content.count(b"\n", 0, foreign.start()) + 1
         raise InputError(
             f"line {line} is neither UTF-8 nor Western European text. Save the file as UTF-8, "
             f"or name its code page, as in {settle('encoding', 'cp1251')}."
         )
     return content.decode(_WESTERN)
+
+
+def _western_letter(byte: int) -> str:
+    return bytes([byte]).decode(_WESTERN, "replace")

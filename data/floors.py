@@ -25,7 +25,7 @@ def _default_floor(machines: int) -> dict[str, Any]:
 def with_floor(
     document: dict[str, Any], options: Options, notes: list[str], *, needed: bool = False
 ) -> dict[str, Any]:
-    """The document with the floor that the options ask for. If one is ``needed``, it gets a grid and a note."""
+    """The document with the floor that the options ask for. If one is ``needed``, a grid is the default."""
     floor = document.get("floor")
     if "floor" in options:
         chosen = _chosen_floor(options["floor"])

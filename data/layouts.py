@@ -17,7 +17,7 @@ from .sources import sheets_in
 from .tables.finding import only_list
 from .tables.headings import find_columns
 from .tables.table import Table
-from .tables.text import Names, name_in
+from .tables.text import Names, folded, name_in
 from .tables.xlsx import is_workbook
 
 Layout = dict[str, Any]  # Each department's site, or the list of its copies' sites.
@@ -56,7 +56,7 @@ def plan_in(table: Table, departments: Names) -> list[Layout]:
             name = table.name(row, columns["department"], departments)
         if not (site := name_in(row.at(columns["site"]))):
             raise InputError(f"{table.sheet.place(row.line, columns['site'])}: {name!r} has no site.")
-        period = name_in(row.at(columns["period"])).removesuffix(".0") if "period" in columns else "1"
+        period = folded(row.at(columns["period"])) if "period" in columns else "1"
         if period == "" and not any(table.column(columns["period"])[:MAX_DEPARTMENTS]):
             period = "1"
         if not (period.isdecimal() and len(period) < 9 and 1 <= int(period) <= MAX_PERIODS):
@@ -65,10 +65,9 @@ def plan_in(table: Table, departments: Names) -> list[Layout]:
                 f"{place}: the period must be a whole number from 1 to {MAX_PERIODS:,}; got {period!r}."
             )
         periods.setdefault(int(period), []).append((name, site))
-    for period in range(1, max(periods) + 1):
-        if period not in periods:
-            raise InputError(f"there is a layout for period {max(periods)}, but none for period {period}.")
-    return [_layout(periods[period]) for period in sorted(periods)]
+    if absent := [t for t in range(1, max(periods)) if t not in periods]:
+        raise InputError(f"there is a layout for period {max(periods)}, but none for period {absent[0]}.")
+    return [_layout(periods[t]) for t in sorted(periods)]
 
 
 def _layout(entries: list[tuple[str, str]]) -> Layout:

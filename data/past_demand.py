@@ -26,7 +26,7 @@ def apply_history(
     with source.reading():
         sheet = _sheet_of_orders(source.sheets)
         periods, totals, what = read_history(sheet, names, progress)
-    ordered = totals.any(axis=0)
+    ordered = totals.max(axis=0) > 0
     # A product that is too new to have orders keeps the demand that the problem states.
     products = document["products"]
     fitted = [k for k, product in enumerate(products) if ordered[k] or not product.keys() & {*_DEMAND_KEYS}]

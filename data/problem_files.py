@@ -32,7 +32,7 @@ def check_format(stated: Any) -> None:
         raise InputError(f"the first line must be format = {FORMAT}.")
     if type(stated) in (int, float) and stated > FORMAT:
         raise InputError(
-            f"it has format {stated:g}, but this version of floorwise reads format {FORMAT}. Upgrade floorwise."
+            f"it has format {stated:g}, but this version reads format {FORMAT}. Upgrade floorwise."
         )
     if type(stated) not in (int, float) or stated != FORMAT:
         raise InputError(f"format must be the number {FORMAT}; got {stated!r}.")

@@ -72,7 +72,7 @@ _READING: Fields = {
 def read_workbook(
     path: Path, content: bytes, options: Options, progress: Progress | None
 ) -> tuple[Document, list[str]]:
-    """The document and its note. A workbook that is not laid out by parts is searched for a table of flows."""
+    """The document and its note. A workbook without sheets of parts is searched for a table of flows."""
     is_workbook(content)
     sheets = workbook_sheets(content, options)
     titles = [_part_of(sheet) for sheet in sheets]

@@ -32,12 +32,12 @@ _LISTS: dict[str, Fields] = {
 }
 _ALWAYS_SHOWN = {"Departments": 5, "Products": 6}  # Their first columns. Other lists show all of theirs.
 _OTHER_SHEETS = {
-    "Flows": "Trips between departments: a from-to chart, or columns from, to and quantity. They add to the products'.",
+    "Flows": "Trips besides the products': a from-to chart, or columns from, to and quantity.",
     "Flow sd": "The standard deviation of each of those flows.",
     "Relationships": "In place of Flows: a chart of the letters A, E, I, O, U and X.",
     "Distances": "A chart of the distances between sites, in place of x and y or aisles.",
     "Orders": "An order history, with columns date, product and quantity. It gives the products' demand.",
-    "Correlation": "A chart of the correlation between products' demands. A sheet Covariance may take its place.",
+    "Correlation": "A chart of the correlation between products. A sheet Covariance may take its place.",
     "Scenario flows": "Columns scenario, from, to and quantity.",
     "Period flows": "Columns period, from, to, quantity and sd.",
 }
@@ -45,6 +45,8 @@ _OTHER_SHEETS = {
 
 def write_workbook(problem: Problem, path: str | os.PathLike[str]) -> None:
     """Write a workbook that reads back as an equal problem."""
+    from openpyxl.styles import Alignment
+
     book = new_workbook()
     add_sheet(book, "Read me", _guide())
     for title, rows in _sheets(problem.document()):
@@ -53,7 +55,7 @@ def write_workbook(problem: Problem, path: str | os.PathLike[str]) -> None:
             sheet.freeze_panes = "B2"
             for column in sheet.iter_cols(min_col=2, max_col=2) if title in ("Settings", "Floor") else ():
                 for cell in column:
-                    cell.alignment = cell.alignment.copy(horizontal="left")
+                    cell.alignment = Alignment(horizontal="left")
     write_whole(path, workbook_bytes(book))
 
 
@@ -63,7 +65,7 @@ def _guide() -> Rows:
         [
             "",
             "",
-            "Replace the names and numbers with your own, save, and run: floorwise solve FILE.xlsx --report plan.html",
+            "Put in your own names and numbers, and run: floorwise solve FILE.xlsx --report plan.html",
         ],
         ["", "", "Leave empty what you do not need. Add any sheet or column below by its name."],
         ["Floor", "", "The shape of the floor. With a sheet Sites or Distances, its kind is sites."],

@@ -6,7 +6,7 @@ from ...problems.errors import InputError
 from ..options import settle
 from .numbers import is_number
 from .sheets import Row, Sheet
-from .table import Table, counts_up, is_sum_of, is_totals_row, is_units_row, is_value
+from .table import RATING, Table, counts_up, is_sum_of, is_totals_row, is_units_row, is_value
 from .text import DASHES, folded, is_total
 
 _MAX_PIECES = 40  # Between empty rows; each run of them is tried as a matrix.
@@ -22,34 +22,45 @@ def chart_at(sheet: Sheet, rows: list[Row], start: int, *, evident: bool) -> tup
     It is ``evident`` where the names above the columns come again beside the rows. Otherwise only its
     shape speaks for it.
     """
-    header = rows[start]
-    below = rows[start + 1 : start + 4 + len(header.cells)]
+    below = rows[start + 1 : start + 4 + len(rows[start].cells)]
     if not below or sheet.options.get("labels") == "no":
         return None
-    header = _with_corner(sheet, header, below)
+    header = _with_corner(sheet, rows[start], below)
     label, shared = _label_column(header, below)
     names = [cell for k, cell in enumerate(header.cells) if k != label and cell != "" and not is_total(cell)]
-    numeric = sum(cell in DASHES or is_number(cell) for cell in names)
+    numbers = sum(cell in DASHES or is_number(cell) for cell in names)
+    numbers += bool(numbers) * sum(cell in ("x", "X") for cell in names)  # A crossed-out diagonal.
     if evident and (shared < 2 or 2 * shared < len(names)):
         return None
-    if not evident and (not names or (numeric and not shared == len(names) == 1 and not counts_up(names))):
+    if not evident and (not names or (numbers and shared < len(names) and not counts_up(names))):
         return None
     body, end = _body(rows, start, header, label)
     inner = [cell for row in body[:20] for k, cell in enumerate(row.cells[:40]) if k != label and cell != ""]
-    if not body or 2 * sum(map(is_value, inner)) < len(inner) + bool(inner):
+    if not body or (inner and 2 * sum(map(is_value, inner)) <= len(inner)):
         return None
+    chart = Table(sheet, "chart", header, body, label)
     if evident:
-        fits = 2 * numeric <= len(names) or _numbers_are_names(sheet, header, body, label, shared)
+        fits = 2 * numbers <= len(names) or _numbers_are_names(sheet, header, body, label, shared)
     else:
-        count = sum(not is_totals_row(row) for row in body)
-        widest = max(len(row.filled()) for row in body)
-        named_rows = label is not None and (not is_number(body[0].at(label)) or not numeric or count == 1)
-        square = count == len(names) >= 2 or (shared > 0 and abs(count - len(names)) <= 1)
-        # Names above a square of numbers make a chart even if a row is missing or too long.
-        near = len(names) >= 4 and count >= 3 and abs(count - len(names)) <= 2
-        fits = (square or near) and widest <= len(names) + 3 and (named_rows or not numeric)
-        fits = fits and not is_value(header.at(label) if label is not None else "")
-    return (Table(sheet, "chart", header, body, label), end) if fits else None
+        fits = _has_chart_shape(chart, header, len(names), shared, numbered=numbers > 0)
+        fits = fits and not any(starts_chart(sheet, rows, k) for k in range(start + 1, min(start + 3, end)))
+    return (chart, end) if fits else None
+
+
+def _has_chart_shape(chart: Table, header: Row, size: int, shared: int, *, numbered: bool) -> bool:
+    label = chart.label_column
+    count = sum(not is_totals_row(row) for row in chart.rows)
+    if label is not None and is_value(header.at(label)):
+        return False
+    if label is None and (numbered or not _has_values(chart.rows[0])):
+        return False
+    # Numbered rows and columns would have been evident, unless there is just one of each.
+    if numbered and label is not None and is_number(chart.rows[0].at(label)):
+        return count == shared == 1 and header.at(label) != ""
+    # A chart with a row too few or too many is still one, so that the fault can be named.
+    slack = 2 if size >= 4 and count >= 3 else 1 if shared else 0
+    widest = max(len(row.filled()) for row in chart.rows)
+    return abs(count - size) <= slack and (size >= 2 or shared > 0) and widest <= size + 3
 
 
 def _with_corner(sheet: Sheet, header: Row, below: list[Row]) -> Row:
@@ -97,45 +108,39 @@ def _label_column(header: Row, below: list[Row]) -> tuple[int | None, int]:
 
 
 def _body(rows: list[Row], start: int, header: Row, label: int | None) -> tuple[list[Row], int]:
+    """The rows of a chart, and the row after them."""
     words = [folded(cell) for k, cell in enumerate(header.cells) if k != label and cell != ""]
-    names = set(words)
-    seen: set[str] = set()
+    unseen, size = set(words), len(words) - sum(map(is_total, words))
     body: list[Row] = []
     end = start + 1
+
+    def name_at(k: int) -> str:
+        return folded(rows[k].at(label)) if label is not None and k < len(rows) else ""
+
     for k in range(start + 1, min(len(rows), start + 20 + 3 * len(header.cells))):
-        row = rows[k]
-        name = "" if label is None else folded(row.at(label))
+        row, name = rows[k], name_at(k)
         inner = [cell for column, cell in enumerate(row.cells) if column != label and cell != ""]
-        if (
-            k == start + 1
-            and name not in names
-            and is_units_row(row)
-            and not any(map(is_value, set(inner) - DASHES))
-            and (label is not None or not set(inner) & DASHES or len(set(inner)) == 1)
-        ):
+        if k == start + 1 and not name and _holds_units(row, len(words), labelled=label is not None):
             continue
-        is_new = name in names and name not in seen
-        has_values = any(map(is_value, inner))
-        repeats_header = (
-            len(inner) in (len(words), len(words) + 1) and [*map(folded, inner)][-len(words) :] == words
-        )
-        if not is_new:
-            complete = len(body) >= len(words) - sum(map(is_total, words)) - (name in seen)
-            if is_totals_row(row) and body:
-                pass
-            elif (repeats_header and label is not None) or (complete and (row.gap or k > end)):
+        if name not in unseen and not (body and is_totals_row(row)):
+            repeats_header = label is not None and [*map(folded, inner)] == words
+            complete = len(body) >= size - (name in words)
+            # A lone name is a row without flows, if the chart goes on below it.
+            belongs = any(map(is_value, inner)) or (not inner and name_at(k + 1) in unseen)
+            if repeats_header or (complete and row.gap) or not belongs:
                 break
-            elif not has_values:
-                # A lone name is a row without flows, if the chart goes on or is one row short.
-                goes_on = (
-                    label is not None and k + 1 < len(rows) and folded(rows[k + 1].at(label)) in names - seen
-                )
-                if not goes_on or inner:
-                    break
-        seen.add(name)
+        unseen.discard(name)
         body.append(row)
         end = k + 1
     return body, end
+
+
+def _holds_units(row: Row, size: int, *, labelled: bool) -> bool:
+    """Whether the row under the header gives units. Without names beside the rows, dashes are zeros."""
+    cells = [row.cells[k] for k in row.filled()]
+    if labelled:
+        return not any(map(is_number, cells)) and not all(RATING.fullmatch(str(cell)) for cell in cells)
+    return is_units_row(row) and len(cells) == size and not DASHES.issuperset(cells)
 
 
 def _numbers_are_names(sheet: Sheet, header: Row, body: list[Row], label: int | None, shared: int) -> bool:
@@ -162,7 +167,8 @@ def matrices_at(sheet: Sheet, rows: list[Row], start: int) -> tuple[list[Table],
     """The headerless tables in the run of values that starts here, and the row after the run."""
     end = start
     while end < len(rows) and _has_values(rows[end]):
-        if end > start and (rows[end].gap or rows[end].cells[0] == "") and starts_chart(sheet, rows, end):
+        may_be_header = rows[end].gap or end - start < 4 or rows[end].cells[0] == ""
+        if end > start and may_be_header and starts_chart(sheet, rows, end):
             break
         end += 1
     run = rows[start:end]
@@ -185,13 +191,17 @@ def matrices_at(sheet: Sheet, rows: list[Row], start: int) -> tuple[list[Table],
         first = last
     tables = [Table(sheet, "matrix", None, block) for block in [*blocks, misfits] if block]
     # A lone row of values is a size or a date above the table, unless it is all there is.
-    return [table for table in tables if len(table.rows) > 1 or len(rows) == 1], max(end, start + 1)
+    alone = len(rows) == 1 and all(map(is_number, rows[0].cells))
+    return [table for table in tables if len(table.rows) > 1 or alone], max(end, start + 1)
 
 
 def _has_values(row: Row) -> bool:
-    sample = [cell for cell in row.cells[:50] if cell != ""] or [row.cells[row.filled()[0]]]
+    """Whether a row could belong to a table without a header. One like Year, 2024 does not."""
+    sample = [row.cells[k] for k in row.filled()[:50]]
     values = sum(map(is_value, sample))
-    return values > 0 and values + 1 >= len(sample) - values and not str(sample[0]).endswith(":")
+    if not is_value(sample[0]) and (len(sample) == 2 or str(sample[0]).endswith(":")):
+        return False
+    return values > 0 and values + 1 >= len(sample) - values
 
 
 def _squares(rows: list[Row]) -> list[list[Row]]:

@@ -1,6 +1,7 @@
 """Lay a chart's cells out as a square, with one row and one column for each name."""
 
 import difflib
+import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -106,21 +107,17 @@ def _is_text(cells: list[Cell]) -> bool:
 
 
 def _check_unheaded(sheet: Sheet, rows: list[Row], column: int, before: list[int]) -> None:
-    numbered = [row for row in rows if row.at(column) != "" and is_number(row.at(column))]
-    if (
-        not numbered
-        or (counts_up(row.at(column) for row in numbered if len(numbered) == len(rows))
-        and len(numbered) == len(rows) > 1)
-    ):
+    """Numbers in a column without a name are a fault, unless they number the rows or sum them."""
+    cells = [row.at(column) for row in rows]
+    numbered = [row for row in rows if is_number(row.at(column))]
+    if not numbered or (len(rows) > 1 and counts_up(cells)):
         return
-    if len(numbered) > 1 and is_sum_of(
-        [row.at(column) for row in rows], [[row.at(k) for row in rows] for k in before]
-    ):
+    if len(numbered) > 1 and is_sum_of(cells, [[row.at(k) for row in rows] for k in before]):
         sheet.remark("totals left out")
         return
     raise InputError(
-        f"{sheet.place(numbered[0].line, column)}: {name_in(numbered[0].at(column))} stands in a column without "
-        "a name. Does the row have a value too many?"
+        f"{sheet.place(numbered[0].line, column)}: {name_in(numbered[0].at(column))} stands in a column "
+        "without a name. Does the row have a value too many?"
     )
 
 
@@ -133,11 +130,11 @@ def _without_sums(sheet: Sheet, rows: list[Row], columns: Sequence[int]) -> list
 
 
 def _aligned(sheet: Sheet, rows: list[Row], columns: Sequence[int], header: Row | None = None) -> list[Row]:
-    """Refuse short rows of a text file, where a lost value would shift the rest, unless they form a triangle."""
+    """Refuse short rows of a text file, where a lost value shifts the rest, unless they form a triangle."""
     if sheet.title is not None:
         return rows
     lacking = [max(columns[-1] + 1 - len(row.cells), 0) for row in rows]
-    steps = {b - a for a, b in zip(lacking, lacking[1:], strict=False)}
+    steps = {b - a for a, b in itertools.pairwise(lacking)}
     if len(rows) > 1 and steps == {-1} and lacking[-1] <= 1:
         return rows
     if len(rows) > 1 and steps == {1} and lacking[0] <= 1:
@@ -159,8 +156,8 @@ def _aligned(sheet: Sheet, rows: list[Row], columns: Sequence[int], header: Row 
 def _check_square(sheet: Sheet, rows: list[Row], width: int) -> None:
     if len(rows) != width:
         raise InputError(
-            f"{sheet.place(rows[0].line)}: the table has {len(rows)} rows and {width} columns of values, but a "
-            "chart is square. If it is a list, head its columns, for instance from, to and quantity."
+            f"{sheet.place(rows[0].line)}: the table has {len(rows)} rows and {width} columns of values, "
+            "but a chart is square. If it is a list, head its columns, for instance from, to and quantity."
         )
 
 
@@ -220,8 +217,8 @@ def _with_diagonal(sheet: Sheet, rows: list[Row], cells: list[list[Cell]]) -> li
         return [[""] * (size + 1), *([*line, ""] for line in cells)]
     if on_diagonal or any(row.gap for row in rows[1:]):
         raise InputError(
-            f"{sheet.place(rows[0].line)}: the chart has empty cells and no names, so its rows cannot be told "
-            "for sure. Name its rows and columns, or fill the empty cells with 0."
+            f"{sheet.place(rows[0].line)}: the chart has empty cells and no names, so its rows cannot be "
+            "told for sure. Name its rows and columns, or fill the empty cells with 0."
         )
     return cells
 
@@ -263,8 +260,8 @@ def _check_spelling(
             if in_its_place or (alike and difflib.SequenceMatcher(None, one[:80], other[:80]).ratio() > 0.75):
                 raise InputError(
                     f"{row_places[i]}: the row {name_in(beside[i])!r} has no column, and the column "
-                    f"{name_in(above[j])!r} ({column_places[j]}) has no row. If they are one, spell them alike; "
-                    "if not, add the missing row and column."
+                    f"{name_in(above[j])!r} ({column_places[j]}) has no row. If they are one, "
+                    "spell them alike; if not, add the missing row and column."
                 )
 
 

@@ -1,6 +1,8 @@
 """Split a text file into rows of cells, finding out what separates them."""
 
 import csv
+import io
+import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -15,7 +17,8 @@ _DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ","}  # The 
 _MAX_LINE = 1_000_000
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _TRAILING_COMMENT = re.compile(r"([\d.,-]*)\s*(?://|#\s)")
-_RULE = re.compile(r"[\s|+:]*[-=_]{3}[-=_\s|+:]*")
+_RULE = re.compile(r"\n[|+: ]{0,3}[-=_]{3}[-=_ |+:]*$", re.MULTILINE)
+_COMMENT_LINE = re.compile(r"\n(?:# |//).*")
 _WORD = re.compile(r'"([^"]*)"(?!\S)|((?://|#\s).*|\S+)')
 _COLUMN_GAP = re.compile(r"\s{2,}|\t")
 
@@ -39,20 +42,19 @@ def text_sheet(text: str, encoding: str, options: Options, *, spaces_separate: b
 
 
 def _lines(text: str) -> Iterator[str]:
+    return itertools.chain.from_iterable(_blocks(text))
+
+
+def _blocks(text: str) -> Iterator[Iterator[str]]:
     """The lines, a block at a time, so that a long file is not held twice."""
     start = 0
     while start < len(text):
-        end = text.find("\n", start + 100_000)
-        end = len(text) if end < 0 else end
-        lines = text[start:end].split("\n")
-        check_size(len(lines[-1]), _MAX_LINE, "characters in one line")
-        for line in lines:
-            # A comment's quotation mark must not open a cell, nor a rule be taken for data.
-            if line[:1] in "#/-=_|+":
-                line = "" if _RULE.fullmatch(line) else line
-                line = line.replace('"', "") if line.startswith(("# ", "//")) else line
-            yield line + "\n"
-        start = end + 1
+        end = text.find("\n", start + 100_000) + 1 or len(text)
+        check_size(end - start - 100_000, _MAX_LINE, "characters in one line")
+        block = _RULE.sub("\n", "\n" + text[start:end])
+        # A comment's quotation mark must not open a cell.
+        yield io.StringIO(_COMMENT_LINE.sub(lambda line: line[0].replace('"', ""), block)[1:])
+        start = end
 
 
 def _sample(text: str) -> list[str]:
@@ -123,7 +125,7 @@ def _split_at_spaces(text: str, sample: list[str]) -> Iterator[tuple[int, list[s
 
 def _rows(split: Iterator[tuple[int, list[str]]], has_comments: bool) -> Iterator[Row]:
     gap, comment = False, ""
-    strip = str.strip
+    strip, new_row = str.strip, tuple.__new__  # Twice as fast as Row(...), which counts in a million rows.
     for line, raw in split:
         if len(raw) > MAX_COLUMNS:
             check_size(len(raw), MAX_COLUMNS, f"cells in line {line}")
@@ -134,7 +136,7 @@ def _rows(split: Iterator[tuple[int, list[str]]], has_comments: bool) -> Iterato
                 continue
             cells = _without_trailing_comment(cells)
         if any(cells):
-            yield Row(line, cells, gap, comment)
+            yield new_row(Row, (line, cells, gap, comment))
             gap, comment = False, ""
         else:
             gap = True

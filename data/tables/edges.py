@@ -22,10 +22,12 @@ def is_edge_list(table: Table) -> bool:
     if any(row.filled() != [first, first + 1, first + 2] for row in table.rows[:100]):
         return False
     origins, destinations = ({*map(folded, table.column(k))} for k in (first, first + 1))
+    if not origins & destinations:
+        return False
     ends = origins | destinations
-    if all(map(is_number, ends)):
-        return len(table.rows) > 4 and bool(origins & destinations) and all(end.isdigit() for end in ends)
-    return bool(origins & destinations) and not all(map(is_number, destinations - DASHES))
+    if all(end.isdigit() for end in ends):
+        return len(table.rows) > 4  # Fewer rows may be a chart, perhaps with a fault.
+    return any(not is_number(end) for end in destinations - DASHES - {"x"})
 
 
 def edge_columns(table: Table, field: str) -> tuple[int, int, int | None]:
@@ -85,6 +87,7 @@ def edge_values(table: Table, names: Names, field: str, *, signed: bool = False)
             raise InputError(
                 f"{table.sheet.place(row.line)}: this pair has another {field} in an earlier row."
             )
+    table.remark_look_alikes(names)
     values = np.full((len(index), len(index)), np.nan)
     values[tuple(np.array(list(pairs)).T)] = list(pairs.values())
     return list(index), values

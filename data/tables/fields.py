@@ -139,6 +139,8 @@ def name_item(name: str) -> str:
 
 def cell_of(value: Any, field: Field) -> Any:
     """The cell that ``CellReader`` reads back as this value."""
+    if isinstance(value, Verbatim):
+        return value
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, Mapping):

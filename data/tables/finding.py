@@ -9,6 +9,7 @@ from ..options import settle
 from .chart_finding import chart_at, is_square, matrices_at, starts_chart
 from .headings import candidates, heading, stop_columns
 from .numbers import is_number
+from .parts import DEPARTMENTS
 from .sheets import Row, Sheet
 from .table import Table, is_totals_row, is_units_row
 from .text import name_in
@@ -22,7 +23,10 @@ LISTS: Kinds = {
     "plan": [("department", "site")],
     "departments": [("department",)],
 }
+_DEPARTMENT_KEYS = [key for key in DEPARTMENTS if key != "department"]
+# The search for a table ends after this much else.
 _MAX_STRAY_ROWS = 300
+_MAX_STRAY_CELLS = 10_000
 
 
 def list_kind(sheet: Sheet, row: Row, kinds: Kinds) -> str | None:
@@ -46,8 +50,8 @@ def find_tables(sheet: Sheet, expected: Kinds | None = None) -> list[Table]:
     rows = sheet.rows()
     tables: list[Table] = []
     stray: list[Row] = []
-    start = 0
-    while start < len(rows) and len(stray) < _MAX_STRAY_ROWS:
+    start = stray_cells = 0
+    while start < len(rows) and len(stray) < _MAX_STRAY_ROWS and stray_cells < _MAX_STRAY_CELLS:
         found, end = _tables_at(sheet, rows, start, kinds)
         for table in found:
             first = table.header or table.rows[0]
@@ -55,6 +59,7 @@ def find_tables(sheet: Sheet, expected: Kinds | None = None) -> list[Table]:
             table.title = first.comment or (name_in(above.cells[above.filled()[0]]) if above else "")
         used = {row.line for table in found for row in (table.header, *table.rows) if row}
         stray += [row for row in rows[start:end] if row.line not in used]
+        stray_cells += 0 if found else len(rows[start].filled())
         tables += found
         check_size(len(tables), MAX_PERIODS, "tables in one sheet")
         start = end
@@ -91,11 +96,17 @@ def without_scraps(tables: list[Table]) -> list[Table]:
 def _tables_at(sheet: Sheet, rows: list[Row], start: int, kinds: Kinds) -> tuple[list[Table], int]:
     """The tables that begin at a row, and the row after them."""
     chart = chart_at(sheet, rows, start, evident=True)
-    if not chart and (kind := _list_at(sheet, rows, start, kinds)):
+    kind = None if chart else _list_at(sheet, rows, start, kinds)
+    # The word Department without any of its keys may as well be the corner of a chart, or part of a title.
+    if kind == "departments" and next(iter(kinds)) != kind and len(rows[start].filled()) > 1:
+        kind = kind if any(candidates(sheet, rows[start], key) for key in _DEPARTMENT_KEYS) else None
+    if not chart and kind is None:
+        chart = chart_at(sheet, rows, start, evident=False)
+    if chart:
+        return [chart[0]], chart[1]
+    if kind:
         end = _list_end(sheet, rows, start, kinds)
         return [Table(sheet, kind, rows[start], _items(sheet, rows[start], rows[start + 1 : end], kind))], end
-    if chart := chart or chart_at(sheet, rows, start, evident=False):
-        return [chart[0]], chart[1]
     return matrices_at(sheet, rows, start)
 
 
@@ -117,39 +128,41 @@ def _list_at(sheet: Sheet, rows: list[Row], start: int, kinds: Kinds, *, alone: 
 
 
 def _list_end(sheet: Sheet, rows: list[Row], start: int, kinds: Kinds) -> int:
-    header, end = rows[start], len(rows)
-    is_wide = len(header.filled()) > 1
-    for k in range(start + 2, len(rows)):
-        row, above = rows[k], rows[k - 1]
-        if len(row.filled()) < 2:
-            continue
-        titled = is_wide and len(above.filled()) == 1 and k > start + 2
-        numeric = [is_number(row.cells[column]) for column in row.filled()]
-        apart = row.gap or titled
-        if (
-            (not any(numeric) and (apart or row.cells != header.cells) and _is_header(sheet, row, kinds))
-            or (
-                (apart or row.cells[0] == "" or len(numeric) > len(header.filled()))
-                and starts_chart(sheet, rows, k)
-            )
-            or ((row.gap or (titled and above.gap))
-            and all(numeric)
-            and not is_number(rows[start + 1].at(header.filled()[0])))
-        ):
-            end = k - 1 if titled and (above.gap or not row.gap) else k
+    """The row after a list: the next table's first, less any titles and footnotes above that."""
+    header, first = rows[start], start + 1
+    has_columns = len(header.filled()) > 1
+    end = len(rows)
+    for k in range(first + 1, len(rows)):
+        titled = has_columns and k > first + 1 and len(rows[k - 1].filled()) == 1
+        if _starts_another(sheet, rows, k, start, kinds, apart=rows[k].gap or titled):
+            end = k - 1 if titled and not rows[k].gap else k
             break
-    # Lone cells below an empty row are footnotes, or the next table's title.
-    k = end
-    while k > start + 2 and len(rows[k - 1].filled()) == 1 and is_wide:
-        k -= 1
-        end = k if rows[k].gap else end
+    lone = end
+    while has_columns and lone > first + 1 and len(rows[lone - 1].filled()) == 1:
+        lone -= 1
+        end = lone if rows[lone].gap else end
     return end
+
+
+def _starts_another(sheet: Sheet, rows: list[Row], k: int, start: int, kinds: Kinds, *, apart: bool) -> bool:
+    """Whether row k, below the header of a list at ``start``, begins the next table."""
+    row, header = rows[k], rows[start]
+    numeric = [is_number(cell) for cell in row.cells if cell != ""]
+    if len(numeric) < 2:
+        return False
+    # The same header straight below is only a new page.
+    if not any(numeric) and (apart or row.cells != header.cells) and _is_header(sheet, row, kinds):
+        return True
+    if apart and all(numeric) and not is_number(rows[start + 1].at(header.filled()[0])):
+        return not is_number(rows[k - 1].at(header.filled()[0]))
+    stands_out = apart or row.at(header.filled()[0]) == "" or len(numeric) > len(header.filled())
+    return stands_out and starts_chart(sheet, rows, k)
 
 
 def _is_header(sheet: Sheet, row: Row, kinds: Kinds) -> bool:
     """A single heading proves nothing here, as a department may be called Machine."""
     marks = {kind: [fields for fields in marks if len(fields) > 1] for kind, marks in kinds.items()}
-    marks["departments"] = [("department", "area"), ("department", "length")]
+    marks["departments"] = [("department", key) for key in _DEPARTMENT_KEYS if key not in ("cell", "door")]
     return list_kind(sheet, row, marks) is not None
 
 
@@ -178,12 +191,12 @@ def _remark_skipped(sheet: Sheet, lines: list[int]) -> None:
 
 def choose_table(tables: list[Table], what: str, title_pattern: str) -> Table:
     """The one table to read: the only one, or the one that its title or the option ``table`` picks."""
-    wanted = tables[0].sheet.options.get("table")
+    wanted: str = tables[0].sheet.options.get("table", "")
     if wanted in map(str, range(1, len(tables) + 1)):
         return _instead_of(tables[int(wanted) - 1], tables)
-    if wanted is None and len(tables) == 1:
+    if not wanted and len(tables) == 1:
         return tables[0]
-    pattern = title_pattern if wanted is None else re.escape(heading(wanted) or wanted)
+    pattern = re.escape(heading(wanted) or wanted) if wanted else title_pattern
     for whole in (re.fullmatch, re.search):
         if len(fitting := [table for table in tables if whole(pattern, title_of(table))]) == 1:
             return _instead_of(fitting[0], tables)

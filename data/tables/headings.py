@@ -17,13 +17,14 @@ _STOP = (
 )
 _END = rf"(?: ?(?:{_STOP}|node|site|location|area|activity))?{_ID}"
 _QUANTITY = r"(?:quantity|qty|demand|volume|flow|trips|menge|bedarf|quantite|cantidad|demanda)"
-_NUMBERED_STOP = re.compile(
-    rf"(?:op|operation|step|stop|process|seq|schritt|{_STOP}) ?(\d{{1,4}})|(\d{{1,4}})(?:st|nd|rd|th)?"
-)
+_NUMBERED_STOP = re.compile(rf"(?:op|operation|step|stop|process|seq|schritt|{_STOP})? ?([0-9]{{1,4}})")
 
 # For each field, patterns in falling order of preference. Any other field is headed by its own name.
 _HEADINGS = {
-    "from": [rf"(?:from|source|src|origin|von|de|desde|origen){_END}", rf"(?:{_STOP}|activity) ?(?:from|1|a|i)"],
+    "from": [
+        rf"(?:from|source|src|origin|von|de|desde|origen){_END}",
+        rf"(?:{_STOP}|activity) ?(?:from|1|a|i)",
+    ],
     "to": [
         rf"(?:to|destination|dest|dst|target|nach|vers|hasta|destino){_END}",
         rf"(?:{_STOP}|activity) ?(?:to|2|b|j)",
@@ -37,9 +38,10 @@ _HEADINGS = {
     "name": ["name", rf"(?:sites?|location|junction|node|cell|device|scenario){_ID}|id"],
     "route": [
         r"(?:\w+ )?(?:route|routing|path|arbeitsplan|gamme|ruta)",
-        r"(?:\w+ )?sequence(?: of \w+)?|operations|process(?:es| flow)?|steps|stops|machines|departments|folge",
+        r"(?:\w+ )?sequence(?: of \w+)?|operations|process(?:es| flow)?|steps|stops|machines|departments",
     ],
     "step": [rf"(?:step|seq|sequence|op seq|schritt){_ID}", rf"(?:op|oper|operation|vorgang|order){_ID}"],
+    "operation": ["(?:operation|process|vorgang)(?: name)?"],
     "quantity": [
         rf"mean|{_QUANTITY}",
         rf"(?!.*\b(?:sd|std|dev|deviation|batch|lot|cost|per trip|per load|min|max|unit|uom)\b)"
@@ -48,9 +50,11 @@ _HEADINGS = {
         "amount|weight|value|intensity|production|forecast",
     ],
     "sd": [r"(?:\w+ )?(?:sd|std|stdev|std dev|stddev|standard deviation|sigma)(?: .*)?"],
-    "batch": [r"(?:transfer|transport|move) (?:batch|lot)(?: size)?|unit load|\w+ per (?:trip|load|pallet)",
-              r"(?:batch|lot)(?: ?(?:size|qty|quantity))?|losgrosse"],
-    "unit_cost": ["unit cost|handling cost|cost per (?:trip|unit distance|met(?:er|re))"],
+    "batch": [
+        r"(?:transfer|transport|move) (?:batch|lot)(?: size)?|unit load|(?!cost)\w+ per (?:trip|load|pallet)",
+        r"batch|(?:batch|lot) ?(?:size|qty|quantity)|losgrosse",
+    ],
+    "unit_cost": ["unit cost", "handling cost|cost per (?:trip|unit distance|met(?:er|re))"],
     "times": [r"(?:(?:run|processing|process|cycle|unit|op|operation) )?times?(?: per unit)?"],
     "date": [
         r"(?:order ?)?(?:date|datum|fecha)|bestelldatum|auftragsdatum",
@@ -62,7 +66,7 @@ _HEADINGS = {
     "area": [r"(?:(?:floor|required) )?(?:area|space)(?: required| m2)?|flache"],
     "rating": ["rating|closeness(?: rating)?|relation(?:ship)?|rel|letter|code"],
     "current": [r"(?:current|present|today)(?: site| location)?"],
-}  # fmt: skip
+}
 
 
 @lru_cache(maxsize=4096)
@@ -76,7 +80,7 @@ def heading(cell: Cell) -> str:
 def stop_columns(header: Row) -> list[int]:
     """The columns headed Op 1, Op 2 and so on, in the order of their numbers."""
     found = ((_NUMBERED_STOP.fullmatch(heading(cell)), k) for k, cell in enumerate(header.cells))
-    return [k for _, k in sorted((int(match[1] or match[2]), k) for match, k in found if match)]
+    return [k for _, k in sorted((int(match[1]), k) for match, k in found if match)]
 
 
 def candidates(sheet: Sheet, header: Row, field: str) -> list[int]:

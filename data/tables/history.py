@@ -23,7 +23,8 @@ from .text import Cell, Names, is_total, name_in
 MAX_YEARS = 50
 
 _FIELDS = ("date", "product", "quantity")
-_ROWS_BETWEEN_REPORTS = 50_000
+_BLOCK = 500  # Rows. A larger block outlives more garbage collections, and is slower.
+_ROWS_BETWEEN_REPORTS = 25_000
 
 
 class _Column:
@@ -35,7 +36,7 @@ class _Column:
         self._codes, self._first_lines = array("q"), array("q")
 
     def extend(self, cells: list[Cell], rows: list[Row]) -> None:
-        if not self.code_of.keys() >= set(cells):
+        if not all(map(self.code_of.__contains__, cells)):
             for cell, row in zip(cells, rows, strict=True):
                 if cell not in self.code_of:
                     self.code_of[cell] = len(self.code_of)
@@ -84,8 +85,8 @@ def read_history(
         )
     if empty := len(names) - len(np.unique(period[kept])):
         sheet.remark(f"{empty} {unit}{'s' * (empty > 1)} without orders counted as zero")
-    what = f"{int(kept.sum()):,} orders over {len(names)} {unit}{'s' * (len(names) > 1)}, {names[0]} to {names[-1]}"
-    return names, np.maximum(totals, 0), what
+    span = f"{len(names)} {unit}s, {names[0]} to {names[-1]}" if len(names) > 1 else f"the {unit} {names[0]}"
+    return names, np.maximum(totals, 0), f"{int(kept.sum()):,} orders over {span}"
 
 
 def _columns(sheet: Sheet, progress: Progress | None) -> list[_Column]:
@@ -100,14 +101,18 @@ def _columns(sheet: Sheet, progress: Progress | None) -> list[_Column]:
     sheet.remark(f"columns {listed([name_in(header.at(k)) for k in found.values()])}")
     columns = [_Column(sheet, k) for k in found.values()]
     orders = _orders(sheet, header, rows, list(found.values()))
-    while block := list(itertools.islice(orders, _ROWS_BETWEEN_REPORTS)):
+    reported = 0
+    while block := list(itertools.islice(orders, _BLOCK)):
         for column in columns:
             cells = [row.cells[column.index] for row in block]
             if column is columns[0]:
                 cells = [without_time(cell) if isinstance(cell, str) else cell for cell in cells]
             column.extend(cells, block)
-        if progress and sheet.line_count > _ROWS_BETWEEN_REPORTS:
-            progress("Reading orders", min(block[-1].line / sheet.line_count, 1.0))
+        if progress and sheet.line_count and block[-1].line >= reported + _ROWS_BETWEEN_REPORTS:
+            reported = block[-1].line
+            progress("Reading orders", min(reported / sheet.line_count, 1.0))
+    if progress and reported:
+        progress("Reading orders", 1.0)
     if not columns[0].code_of:
         raise InputError("the order history has a header but no orders.")
     return columns
@@ -117,18 +122,17 @@ def _orders(sheet: Sheet, header: Row, rows: Iterator[Row], columns: list[int]) 
     """The rows that are orders, each long enough for the columns."""
     dated, named, counted = columns
     width, needed, date_heading = len(header.cells), max(columns) + 1, header.cells[dated]
-    for number, row in enumerate(rows):
+    for row in rows:
         cells = row.cells
         if len(cells) > width:
             check_width(sheet, header, row)
         elif len(cells) < needed:
             cells += [""] * (needed - len(cells))
         day = cells[dated]
-        if number and day != date_heading and day != "" and cells[named] != "" and cells[counted] != "":
-            if not isinstance(day, str) or day[0].isdigit() or not is_total(day):
-                yield row
-                continue
-        if is_totals_row(row) or is_total(day):
+        complete = day != "" and cells[named] != "" and cells[counted] != ""
+        if complete and (not isinstance(day, str) or day[0].isdigit()):
+            yield row
+        elif is_totals_row(row) or is_total(day):
             sheet.remark("totals left out")
         elif len(row.filled()) == 1 and not str(cells[row.filled()[0]])[0].isdigit():
             sheet.remark("lines of text skipped")
@@ -160,8 +164,8 @@ def _periods(dates: _Column, unit: str) -> tuple[Ints, list[str]]:
     first, last = min(days, key=days.__getitem__), max(days, key=days.__getitem__)
     if days[last].year - days[first].year > MAX_YEARS:
         raise InputError(
-            f"the orders run from {days[first]} ({dates.place(first)}) to {days[last]} ({dates.place(last)}), "
-            f"which is more than {MAX_YEARS} years. Is one of these dates wrong?"
+            f"the orders run from {days[first]} ({dates.place(first)}) to {days[last]} "
+            f"({dates.place(last)}), which is more than {MAX_YEARS} years. Is one of these dates wrong?"
         )
     if unit == "week" and len(set(days.values())) > 2 and all(day.day == 1 for day in days.values()):
         raise InputError("the dates name only months, so the orders cannot be summed by week.")

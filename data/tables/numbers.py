@@ -20,13 +20,14 @@ UNITS = (
 _NUMBER = re.compile(
     rf"([$€£¥]?) ?([+-]?[.,]?[0-9][0-9.,' ]*?(?:e[+-]?[0-9]{{1,3}})?) ?({UNITS})?", re.IGNORECASE
 )
-_FORMS = {
-    mark: re.compile(
-        rf"[+-]?(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{group}' ][0-9]{{3}})+|[1-9][0-9]?(?:{group}[0-9]{{2}})+{group}[0-9]{{3}})"
-        rf"(?:{sign}[0-9]*)?(?:[eE][+-]?[0-9]+)?"
-    )
-    for mark, sign, group in (("point", r"\.", ","), ("comma", ",", r"\."))
-}
+# Digits are grouped in threes, or as in India: 12,34,567.
+_POINT_FORM = re.compile(
+    r"""[+-]?
+    (?:[0-9]* | [1-9][0-9]{0,2} (?:[,'\ ][0-9]{3})+ | [1-9][0-9]? (?:,[0-9]{2})+ ,[0-9]{3})
+    (?:\.[0-9]*)? (?:[eE][+-]?[0-9]+)?""",
+    re.VERBOSE,
+)
+_SWAPPED = str.maketrans(".,", ",.")
 
 
 def is_number(cell: Cell) -> bool:
@@ -38,7 +39,7 @@ def rough_value(cell: Cell, mark: str) -> float:
     if not isinstance(cell, str):
         return cell
     parts = _digits_and_unit(cell)
-    return _value(parts[0], mark) if parts and _FORMS[mark].fullmatch(parts[0]) else 0.0
+    return (parts and _value(parts[0], mark)) or 0.0
 
 
 def _digits_and_unit(text: str) -> tuple[str, str] | None:
@@ -51,7 +52,7 @@ def _digits_and_unit(text: str) -> tuple[str, str] | None:
 
 
 def _marks_that_fit(digits: str) -> list[str]:
-    marks = [mark for mark, form in _FORMS.items() if form.fullmatch(digits)]
+    marks = [mark for mark in ("point", "comma") if _value(digits, mark) is not None]
     # No one groups the digits before an exponent.
     return marks[:1] if len(marks) == 2 and "e" in digits.lower() and "," not in digits else marks
 
@@ -97,9 +98,9 @@ class Numbers:
         # Programs separate columns with commas only where the decimal mark is a point.
         if "point" not in evidence and "point or comma" in evidence and self._sheet.delimiter != "comma":
             cell = evidence["point or comma"]
-            digits = re.sub(r"[^\d.,]", "", cell)
             raise InputError(
-                f"{self._place(cell)}: {cell!r} may be {_value(digits, 'point'):g} or {_value(digits, 'comma'):g}. "
+                f"{self._place(cell)}: {cell!r} may be {rough_value(cell, 'point'):g} or "
+                f"{rough_value(cell, 'comma'):g}. "
                 f"Name the decimal mark with {settle('decimal', 'point', 'comma')}."
             )
         return "point"
@@ -123,10 +124,10 @@ class Numbers:
 
     def _read_one(self, cell: str) -> tuple[float, str]:
         parts = _digits_and_unit(cell)
-        if parts and _FORMS[self._mark].fullmatch(parts[0]):
+        if parts and (value := _value(parts[0], self._mark)) is not None:
             if self._mark == "point" and "," in parts[0]:
                 self._sheet.remark("commas between thousands")
-            return _value(parts[0], self._mark) / (100 if parts[1] == "%" else 1), parts[1]
+            return value / (100 if parts[1] == "%" else 1), parts[1]
         if cell == UNSAVED_FORMULA:
             fault = "the formula has no saved value. Open the workbook in a spreadsheet program and save it"
         elif cell == "":
@@ -136,6 +137,8 @@ class Numbers:
         raise InputError(f"{self._place(cell)}: {fault}.")
 
 
-def _value(digits: str, mark: str) -> float:
-    plain = digits.replace(",", "") if mark == "point" else digits.replace(".", "").replace(",", ".")
-    return float(plain.replace("'", "").replace(" ", ""))
+def _value(digits: str, mark: str) -> float | None:
+    digits = digits.translate(_SWAPPED) if mark == "comma" else digits
+    if not _POINT_FORM.fullmatch(digits):
+        return None
+    return float(digits.replace(",", "").replace("'", "").replace(" ", ""))

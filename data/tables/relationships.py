@@ -20,9 +20,8 @@ WEIGHTS = {"A": 5.0, "E": 4.0, "I": 3.0, "O": 2.0, "U": 1.0, "X": 0.0}
 
 
 def is_relationship_chart(table: Table) -> bool:
-    if "holds" in table.sheet.options:
-        if table.sheet.options["holds"] != "edges":
-            return table.sheet.options["holds"] == "relationships"
+    if (holds := table.sheet.options.get("holds")) not in (None, "edges"):
+        return holds == "relationships"
     if is_edge_list(table):
         cells = table.column(_rating_column(table))[:100]
     else:

@@ -1,7 +1,6 @@
 """Read a route sheet, with a row for each product or for each operation."""
 
 import re
-from collections import Counter
 from typing import Any
 
 from ...problems.errors import InputError, located
@@ -30,6 +29,13 @@ _SEPARATORS = {
     "slashes": "/",
     "spaces": r"\s",
 }
+_COLUMN_REMARKS = {
+    "quantity": "quantity from column {!r}",
+    "sd": "sd from column {!r}",
+    "batch": "one trip for each {!r}, unless --trips units",
+    "unit_cost": "cost of a trip from column {!r}",
+}
+_DEMAND = {"quantity", "levels", "distribution"}
 _ONE_NUMBER = Field("number", "one", "")
 
 
@@ -53,69 +59,62 @@ def read_routes(table: Table, departments: Names, *, needs_quantity: bool) -> li
         products = _by_operation(table, columns, values, departments)
     else:
         products = _by_product(table, columns, stops, values, departments)
-    if needs_quantity and not columns.keys() & {"quantity", "levels", "distribution"}:
+    table.remark_look_alikes(departments)
+    if needs_quantity and not columns.keys() & _DEMAND:
         table.sheet.remark("no quantities, so each product counts as one unit")
         return [product | {"mean": 1} for product in products]
     return [{"mean" if key == "quantity" else key: value for key, value in each.items()} for each in products]
 
 
 def _columns(table: Table, header: Row, needs_quantity: bool) -> tuple[dict[str, int], list[int]]:
-    """The column of each field, and the columns of stops where each has its own."""
+    """The column of each field, and the columns of the stops where a row is a product."""
     sheet = table.sheet
-    stops = stop_columns(header)
-    stops = stops if len(stops) > 1 else []
-    route = [k for k in candidates(sheet, header, "route") if not all(map(is_number, table.column(k)))]
-    stop = [
-        k for k in candidates(sheet, header, "department") if k not in candidates(sheet, header, "product")
-    ]
-    lists_stops = any(re.search(_SEPARATORS["arrows"], str(cell)) for k in route for cell in table.column(k))
-    names = [cell for cell in table.column(candidates(sheet, header, "product")[0]) if cell != ""]
-    repeats = len(set(names)) < len(table.rows)
-    if stops:
-        form: tuple[str, ...] = ()
-    elif stop and not lists_stops and (repeats or not route) and stop != route:
-        form = ("department", "step")
-    else:
-        form = ("route",) if candidates(sheet, header, "route") and (route or not repeats) else ("step",)
-    columns = find_columns(
-        sheet, header, ("product", *form, *(key for key in PRODUCTS if key not in ("product", "route")))
-    )
-    if form == ("step",) and "step" in columns:  # The operation's name stands for its department.
-        columns["department"] = columns.pop("step")
-        columns |= {"step": k for k in candidates(sheet, header, "step")[1:2]}
-        if all(map(is_number, table.column(columns["department"]))):
-            raise InputError(
-                f"{table.place}: no column names the machines; see {settle('columns', 'department=3')}."
-            )
-    elif "step" in columns and not all(is_number(cell) for cell in table.column(columns["step"])):
-        del columns["step"]
-    if "route" in columns:
-        # The stops may run on into columns without a heading.
-        end = next(
-            (k for k in header.filled() if k > columns["route"]), max(len(row.cells) for row in table.rows)
-        )
-        stops = list(range(columns["route"], end))
+    stops = stop_columns(header) if len(stop_columns(header)) > 1 else []
+    form = () if stops else _route_fields(table, header)
+    others = (key for key in PRODUCTS if key not in ("product", "route"))
+    columns = find_columns(sheet, header, ("product", *form, *others))
+    numbered = "step" in columns and all(map(is_number, table.column(columns["step"])))
+    if "step" in columns and not numbered:  # Without a column of departments, the operation names one.
+        columns.setdefault("department", columns.pop("step"))
+    elif "step" in columns and "department" not in columns:
+        texts = [k for k in candidates(sheet, header, "operation") if k != columns["step"]]
+        columns |= {"department": texts[0]} if texts else {}
+    if "route" in columns:  # The stops may run on into columns without a heading.
+        widest = max(len(row.cells) for row in table.rows)
+        end = next((k for k in header.filled() if k > columns["route"]), widest)
+        stops = list(range(columns["route"], max(end, columns["route"] + 1)))
     if not stops and "department" not in columns:
-        raise InputError(f"{table.place}: no column holds the route; see {settle('columns', 'route=3')}.")
-    if not stops or stops[-1] < header.filled()[-1]:
-        table.check_widths()
-    if needs_quantity and not columns.keys() & {"quantity", "levels", "distribution"}:
-        if (found := only_numeric_column(table, "quantity", {*columns.values(), *stops})) is not None:
-            columns["quantity"] = found
-    if "quantity" in columns and heading(header.at(columns["quantity"])) != "quantity":
-        sheet.remark(f"quantity from column {name_in(header.at(columns['quantity']))!r}")
-    if "batch" in columns and sheet.options.get("trips") == "units":
-        del columns["batch"]
-    elif (
-        "batch" in columns
-        and heading(header.at(columns["batch"])) != "batch"
-        and any(cell != "" for cell in table.column(columns["batch"]))
-    ):
-        sheet.remark(
-            f"one trip for each {name_in(header.at(columns['batch']))!r} (--trips units counts each part)"
+        raise InputError(
+            f"{table.place}: no column holds the route. Name it, as in {settle('columns', 'route=3')}, "
+            "or for a row for each operation, department=3."
         )
+    if "route" not in columns or stops[-1] < header.filled()[-1]:
+        table.check_widths()
+    if needs_quantity and not columns.keys() & _DEMAND:
+        found = only_numeric_column(table, "quantity", {*columns.values(), *stops})
+        columns |= {} if found is None else {"quantity": found}
     check_unused_columns(table, PRODUCTS, columns, stops)
+    if sheet.options.get("trips") == "units":
+        columns.pop("batch", None)
+    for key, remark in _COLUMN_REMARKS.items():
+        if key in columns and heading(title := header.at(columns[key])) != key.replace("_", " "):
+            sheet.remark(remark.format(name_in(title)))
     return columns, stops
+
+
+def _route_fields(table: Table, header: Row) -> tuple[str, ...]:
+    """The fields that give the route. A heading such as Sequence may be a route or an operation's number."""
+    product, route, stop = (
+        candidates(table.sheet, header, key) for key in ("product", "route", "department")
+    )
+    named = [cell for cell in table.column(product[0]) if cell != ""]
+    repeats = len(set(named)) < len(table.rows)
+    texts = [k for k in route if not all(map(is_number, table.column(k)))]
+    if any(re.search(_SEPARATORS["arrows"], str(cell)) for k in texts for cell in table.column(k)):
+        return ("route",)
+    if {*stop} - {*product, *route} and (repeats or not texts):
+        return ("department", "step")
+    return ("route",) if route and (texts or not repeats) else ("step",)
 
 
 def _by_product(
@@ -124,15 +123,13 @@ def _by_product(
     spread = any(row.at(k) != "" for row in table.rows for k in stops[1:])
     separator = None if spread else _separator(table, stops[0], departments)
     names, products = Names("product", MAX_PRODUCTS), []
-    seen = set()
     for row, numbers in zip(table.rows, values, strict=True):
         with located(table.sheet.place(row.line, columns["product"])):
-            name = name_in(row.at(columns["product"]))
-            name = names.add(name) if name else names.resolve(name)
-            if name in seen:
+            if (name := name_in(row.at(columns["product"]))) in names:
                 raise InputError(f"product {name!r} comes twice. Give each of its routes a name of its own.")
-        seen.add(name)
+            names.add(name or names.resolve(name))
         if separator is None:
+            _check_single_stops(table, row, stops)
             route = [
                 table.name(row, k, departments) for k in stops if row.at(k) != "" and row.at(k) not in DASHES
             ]
@@ -147,6 +144,16 @@ def _by_product(
     if single := sum(len(product["route"]) == 1 for product in products):
         table.sheet.remark(f"{single} of the routes with one stop only, and so no flow")
     return products
+
+
+def _check_single_stops(table: Table, row: Row, stops: list[int]) -> None:
+    """A whole route among columns of single stops shows that a row's cells have shifted."""
+    for k in stops:
+        if len(split_outside_quotes(str(row.at(k)), _SEPARATORS["arrows"])) > 1:
+            raise InputError(
+                f"{table.sheet.place(row.line, k)}: {str(row.at(k))[:60]!r} is a route, but the stops stand "
+                "in several columns. Does a row have a cell too many?"
+            )
 
 
 def _split(cell: Cell, separator: str, departments: Names) -> list[str]:
@@ -174,16 +181,14 @@ def _separator(table: Table, column: int, departments: Names) -> str:
         name for name in used if name == "arrows" or 2 * sum(len(s) > 1 for s in splits[name]) >= len(routes)
     ]
     name = (known or common or used or ["arrows"])[0]
-    if not known and name in ("dashes", "slashes", "spaces") and not departments.closed:
-        if len(Counter(stop.isdigit() for stops in splits[name] for stop in stops)) > 1:
-            route = next(
-                r for r, stops in zip(routes, splits[name], strict=True) if any(map(str.isdigit, stops))
-            )
-            line = next(row.line for row in table.rows if row.at(column) == route)
-            raise InputError(
-                f"{table.sheet.place(line, column)}: in {route[:60]!r}, {name} may be part of the names or stand "
-                "between them. Put > between the stops, or list the departments in a problem file."
-            )
+    digits = {stop.isdigit() for stops in splits[name] for stop in stops}
+    if not known and not departments.closed and name in ("dashes", "slashes", "spaces") and len(digits) > 1:
+        route = next(r for r, stops in zip(routes, splits[name], strict=True) if any(map(str.isdigit, stops)))
+        line = next(row.line for row in table.rows if row.at(column) == route)
+        raise InputError(
+            f"{table.sheet.place(line, column)}: in {route[:60]!r}, {name} may be part of the names or stand "
+            "between them. Put > between the stops, or list the departments in a problem file."
+        )
     if name != "arrows":
         table.sheet.remark(f"stops between {name}")
     return _SEPARATORS[name]
@@ -222,9 +227,9 @@ def _joined(
         for key, value in numbers.items():
             if product.setdefault(key, value) != value:
                 raise InputError(
-                    f"{table.sheet.place(row.line, columns[key])}: product {name!r} has the {key} {value} here, "
-                    f"but {product[key]} in another row."
+                    f"{table.sheet.place(row.line, columns[key])}: product {name!r} has the {key} "
+                    f"{value} here, but {product[key]} in another row."
                 )
     if any(time is not None for time in times):
-        product["times"] = [time or 0 for time in times]
+        product["times"] = [time or 0.0 for time in times]
     return product

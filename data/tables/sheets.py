@@ -63,13 +63,9 @@ def is_comment(cells: list[Cell]) -> bool:
     first = cells[0]
     if not isinstance(first, str) or not first.startswith(("#", "//", "```")):
         return False
-    others = [cell for cell in cells[1:] if cell != ""]
     if first.startswith(("# ", "##", "//", "```")):
         return True
-    if first == "#":
-        return not others
-    has_numbers = any(not isinstance(cell, str) or cell[0].isdigit() for cell in others)
-    return not first[1].isdigit() and not has_numbers
+    return not first[1:2].isdigit() and all(cell == "" for cell in cells[1:])
 
 
 def _letters(column: int) -> str:

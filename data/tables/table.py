@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ...problems.errors import InputError, located
+from ...problems.errors import InputError, listed, located
 from .numbers import UNITS, Numbers, is_number, place_in, rough_value
 from .sheets import Row, Sheet
-from .text import DASHES, Cell, Names, is_total, name_in
+from .text import DASHES, Cell, Names, folded, is_total
 
 RATING = re.compile(
     r"([AEIOUX])X?(?:\s*[/(\s]\s*\d[\d,\s]*\)?)?", re.IGNORECASE
@@ -49,6 +49,11 @@ class Table:
         with located(self.sheet.place(row.line, column)):
             return names.resolve(row.at(column))
 
+    def remark_look_alikes(self, names: Names) -> None:
+        """Where no list of departments is given, a misspelt name passes for a new one."""
+        if pair := names.look_alikes():
+            self.sheet.remark(f"{listed(pair)} taken as two {names.what}s")
+
     def check_widths(self) -> None:
         for row in self.rows if self.header else ():
             check_width(self.sheet, self.header or row, row)
@@ -58,8 +63,8 @@ def check_width(sheet: Sheet, header: Row, row: Row) -> None:
     """A cell past the header is most often the second half of a value with a delimiter in it."""
     if sheet.title is None and any(row.cells[len(header.cells) :]):
         raise InputError(
-            f"{sheet.place(row.line)} has {row.filled()[-1] + 1} cells, but the header has {len(header.cells)}. "
-            f"Put a value that holds a {sheet.delimiter} in double quotes."
+            f"{sheet.place(row.line)} has {row.filled()[-1] + 1} cells, but the header has "
+            f"{len(header.cells)}. Put a value that holds a {sheet.delimiter} in double quotes."
         )
 
 
@@ -81,7 +86,7 @@ def is_totals_row(row: Row) -> bool:
 
 def counts_up(cells: Iterable[Cell]) -> bool:
     """Whether the cells are 1, 2, 3... or 0, 1, 2..."""
-    names = [name_in(cell) for cell in cells]
+    names = [*map(folded, cells)]
     return any(names == [str(k) for k in range(start, start + len(names))] for start in (0, 1))
 
 

@@ -1,5 +1,6 @@
 """Names in cells: how they are tidied, compared, and quoted so that any name survives."""
 
+import difflib
 import json
 import re
 import unicodedata
@@ -15,9 +16,10 @@ DASHES = frozenset({"-", "--", "---", "–", "—", "−", "."})
 
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff\ufffe\uffff\ud800-\udfff]")
 _FORMULA_GUARD = re.compile(r"'[=+\-@]")
+_REFORMATTED = re.compile(r"[0-9]{1,9}\.0+|[0-9](?:\.[0-9]+)?e\+0[0-9]")  # A name that is a whole number.
 _TOTAL = re.compile(
-    r"(?:(?:grand|row|column|col) )?(?:(?:sub)?totals?|sums?|summe|gesamt(?:summe|ergebnis)?|tota(?:al|le|lt|ux)"
-    r"|suma|somme|soma|σ|∑|итого|всего|合计|合計|총계|tổng)"
+    r"(?:(?:grand|row|column|col) )?(?:(?:sub)?totals?|sums?|summe|gesamt(?:summe|ergebnis)?"
+    r"|tota(?:al|le|lt|ux)|suma|somme|soma|σ|∑|итого|всего|合计|合計|총계|tổng)"
     r"(?: \(?(?:in|out|from|to|flows?|trips|inflow|outflow|inbound|outbound|général|general)\)?)? ?[:.]?"
 )
 
@@ -51,8 +53,9 @@ def cell_for(name: str) -> str:
 
 
 def folded(cell: Cell) -> str:
-    """The form in which names are compared, whatever their letter case and spacing."""
-    return " ".join(unicodedata.normalize("NFKC", name_in(cell)).casefold().split())
+    """The form in which names are compared, whatever their letter case, spacing and final full stop."""
+    name = " ".join(unicodedata.normalize("NFKC", name_in(cell)).casefold().split())
+    return name_in(float(name)) if _REFORMATTED.fullmatch(name) else name.removesuffix(".") or name
 
 
 def is_total(cell: Cell) -> bool:
@@ -100,6 +103,17 @@ class Names:
     def find(self, cell: Cell) -> str | None:
         name = name_in(cell)
         return name if name in self._exact else self._folded.get(folded(cell))
+
+    def look_alikes(self) -> list[str]:
+        """Two names that differ by a slip of the finger, if there are any among those that were met."""
+        by_digits: dict[str, list[str]] = {}
+        for name in self.all if not self.closed and len(self._exact) <= 300 else ():
+            rivals = by_digits.setdefault(re.sub(r"\D", "", name), [])
+            for other in difflib.get_close_matches(name[:60], rivals, n=1, cutoff=0.85):
+                if other[:-1] != name[:-1]:  # Such as Lathe A and Lathe B.
+                    return [other, name]
+            rivals.append(name)
+        return []
 
     def resolve(self, cell: Cell) -> str:
         if (found := self.find(cell)) is not None:

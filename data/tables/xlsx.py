@@ -13,11 +13,12 @@ from typing import Any
 from ...problems.errors import InputError
 from ...problems.limits import check_size
 from ..options import Options
-from .sheets import MAX_CELLS, MAX_ROWS, Row, Sheet, is_comment
+from .sheets import MAX_CELLS, Row, Sheet, is_comment
 from .text import Cell, Names
 
 MAX_UNPACKED_BYTES = 400_000_000
 MAX_PARTS = 2_000
+_MAX_ROWS = 1_048_576  # As in Excel.
 _MAX_PACKING = 200  # Real sheets unpack to some 10 times their size, and never near this.
 _MAX_SIDE_PART_BYTES = 20_000_000  # Styles and the like, which are parsed whole.
 
@@ -117,9 +118,9 @@ def _rows(page: Any, archive: zipfile.ZipFile) -> Iterator[Row]:
         gap, comment, total = False, "", 0
         for line, values in enumerate(page.iter_rows(values_only=True), 1):
             total += len(values)
-            if line > MAX_ROWS or total > 2 * MAX_CELLS:
+            if line > _MAX_ROWS or total > 2 * MAX_CELLS:
                 raise InputError(
-                    f"sheet {page.title!r} has more than {MAX_ROWS:,} rows or {2 * MAX_CELLS:,} cells."
+                    f"sheet {page.title!r} has more than {_MAX_ROWS:,} rows or {2 * MAX_CELLS:,} cells."
                 )
             cells = [_cell(value) for value in values]
             for column in unsaved.get(line, ()):
