@@ -14,6 +14,7 @@ LEVELS = 20  # Temperatures that the probe tries, each half the one before.
 # The shares of moves that go uphill where a cycle starts, and where it ends.
 HOT_SHARE, COLD_SHARE = 0.12, 0.001
 LONGEST_CYCLE = 3_000  # Moves for each pair of machines and each stage. Beyond it, restarts do more good.
+LONGEST_CYCLE_IN_CELLS = 50
 
 
 def anneal(instance: Instance, run: Run, parameters: AnnealingParameters | None = None) -> None:
@@ -26,7 +27,12 @@ def anneal(instance: Instance, run: Run, parameters: AnnealingParameters | None 
 class _Annealer:
     def __init__(self, chain: Chain, parameters: AnnealingParameters) -> None:
         self.chain, self.run, self.parameters = chain, chain.run, parameters
-        self.pairs = chain.instance.stages * chain.instance.space.size**2 + 20
+        floor, machines = chain.walker.floor, chain.instance.space.size
+        # A cell's place is settled while its machines still boil, and no slower cooling settles it better.
+        self.has_cells = len(floor.cell_shape) > 1
+        choices = floor.cell_slots + len(floor.cell_centres) if self.has_cells else machines
+        self.pairs = chain.instance.stages * machines * choices + 20
+        self.longest = (LONGEST_CYCLE_IN_CELLS if self.has_cells else LONGEST_CYCLE) * self.pairs
         self.moves_a_second = 1 / chain.move_seconds
 
     def go(self) -> None:
@@ -36,7 +42,7 @@ class _Annealer:
         hot, cold = parameters.start_temperature, parameters.end_temperature
         if hot is None or cold is None:
             found = self.probe(change)
-            hot = hot or max(found[0], cold or 0.0)
+            hot = hot or max(found[0], cold or 0.0, 1.5 * change * self.has_cells)
             cold = cold or min(found[1], hot / 10)
         if given is not None:
             chain.stand_on(given)
@@ -59,7 +65,7 @@ class _Annealer:
             if cycle > 1:
                 chain.stand_on(chain.random_plan())
             self.cool(hot, cold, left if left < 4 * length else length)
-            length = min(2 * length, LONGEST_CYCLE * self.pairs)
+            length = min(2 * length, self.longest)
 
     def moves_left(self) -> float:
         run = self.run
@@ -71,7 +77,9 @@ class _Annealer:
         """The moves of one kernel call. Under an iteration limit they must not follow the clock."""
         run = self.run
         if run.iteration_limit is not None:
-            return min(run.iteration_limit - run.iterations, math.ceil(SLICE_SECONDS / self.chain.move_seconds))
+            return min(
+                run.iteration_limit - run.iterations, math.ceil(SLICE_SECONDS / self.chain.move_seconds)
+            )
         # Each call prices the plan from nothing, which must stay a small share of it.
         seconds = max(min(SLICE_SECONDS, (run.deadline - run.began) / 40), 3 * self.chain.load_seconds)
         return math.ceil(seconds * self.moves_a_second)
