@@ -135,9 +135,7 @@ class BaysBlock(FloorBlock):
                 sheet.require("gap", gap >= centre[i] - centre[j])
                 sheet.require("gap", gap >= centre[j] - centre[i])
             half = (area[i] + area[j]) / 2
-            sheet.require(
-                "side_by_side", across >= (self.breadth[i] + self.breadth[j]) / 2 - self._shared(i, j)
-            )
+            sheet.require("side_by_side", across >= (self.breadth[i] + self.breadth[j]) / 2 - self.same(i, j))
             sheet.require("end_to_end", along >= half * (self._stacked[i, j] + self._stacked[j, i]))
             lengths = [float(self._across[d]) * across + float(self._along[d]) * along for d in (0, 1)]
             distance = self._either(lengths[0], lengths[1], float((self._across + self._along).max()))
@@ -146,9 +144,6 @@ class BaysBlock(FloorBlock):
                 sheet.require("direction", distance.expr >= least)
             self._gaps[i, j] = across, along, distance
         return self._gaps[i, j]
-
-    def _shared(self, i: int, j: int) -> Any:
-        return self.same(i, j)
 
     def make_exact(self, first: int, second: int) -> None:
         i, j = self._pair(first, second)

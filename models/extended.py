@@ -113,7 +113,7 @@ class _Judge:
         return value
 
     def _holds_with_true_deviations(self, plan: Ints) -> bool:
-        """Raise each standard deviation to its true value, and see whether that breaks a user's constraint."""
+        """Raise each standard deviation to its true value, and see if the user's constraints hold."""
         model = self._extended.model
         short = [(d.variable, d.value(plan)) for d in self._extended.deviations]
         short = [(variable, sd) for variable, sd in short if (variable.value or 0.0) < sd * (1 - 1e-7)]

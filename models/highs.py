@@ -22,6 +22,16 @@ from .matrix import Matrix, matrix_of
 
 POLL_SECONDS = 0.02
 GRACE_SECONDS = 0.1
+# A start from our own searches is seldom beaten by HiGHS's, so its time is better spent on the bound.
+FOR_PROOF = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+}
 Status = highspy.HighsModelStatus
 
 
@@ -95,12 +105,14 @@ class _Search(threading.Thread):
             "random_seed": run.seed % 2**31,
             "time_limit": run.remaining(),
         }
+        known = [k for k in np.flatnonzero(matrix.integer) if matrix.variables[k].value is not None]
+        if known:
+            options.update(FOR_PROOF)
         if run.iteration_limit is not None:
             options["mip_max_nodes"] = min(2**31 - 1, max(1, run.iteration_limit - run.iterations))
         for name, value in options.items():
             _check(highs.setOptionValue(name, value), f"the option {name}")
         _check(highs.passModel(_program(matrix, unit)), "the model")
-        known = [k for k in np.flatnonzero(matrix.integer) if matrix.variables[k].value is not None]
         if known:
             # HiGHS completes a start, and drops one that is infeasible.
             start = np.array([matrix.variables[k].value for k in known], dtype=np.float64)

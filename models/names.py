@@ -11,7 +11,7 @@ from ..problems.spaces.space import Space
 
 
 class OnDemand(IndexedVar):
-    """Variables that the model's builder defines when they are first used, so that the others cost nothing."""
+    """Variables that are defined when they are first used, so that the others cost nothing."""
 
     def create(self, index: tuple[Any, ...]) -> Any:
         """A variable that the caller defines."""

@@ -81,7 +81,7 @@ def _percentile(sheet: Sheet, costs: Costs, probability: Floats, p: float) -> An
 
 
 def _range(sheet: Sheet, costs: Costs, probability: Floats, low: float, high: float) -> Any:
-    """The tail beyond ``low`` without the top 1 − ``high``, whose outcomes are capped at the one that is cut."""
+    """The tail beyond ``low``, less the top 1 − ``high``: those outcomes count as the one that is cut."""
     level = _level(sheet, costs, probability, low)
     limits = _most_excess(costs, probability, low)
     highest = _quantile(np.array(limits), probability, high)

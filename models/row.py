@@ -131,7 +131,7 @@ class RowBlock(FloorBlock):
         return self._before[first, second] if first < second else 1 - self._before[second, first]
 
     def _add_order(self) -> None:
-        """k is between i and j where exactly one of them is before it. One middle in three rules out cycles."""
+        """k is between i and j where just one of them is before it. One middle in three bars cycles."""
         if self._before:
             return
         pairs = itertools.combinations(range(self.space.size), 2)

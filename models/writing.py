@@ -48,10 +48,9 @@ class _Labeler:
 
     def __init__(self) -> None:
         self._uses: dict[str, int] = {}
-        self._names: dict[int, str] = {}
 
     def __call__(self, component: Any) -> str:
-        name = component.getname(fully_qualified=True, name_buffer=self._names).removeprefix("core.")
+        name = component.getname(fully_qualified=True).removeprefix("core.")
         name = "".join(
             c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c) and c != "'"
         )

@@ -110,13 +110,14 @@ def export(problem_or_model: Any, path: str | os.PathLike[str], formulation: str
         raise InputError(f"the model is already built, with the formulation {extended.formulation!r}.")
     if extended.cones and extended.formulation != "quadratic":
         raise InputError(
-            f"a linear file cannot hold {extended.instance.objective} of normal demand, which has a square root in"
-            " it. Solve it with the method mip, or export the objective expected."
+            f"a linear file cannot hold {extended.instance.objective} of normal demand: it has a"
+            " square root. Solve it with the method mip, or export the objective expected."
         )
     if extended.ties:
         raise InputError(
             "a file cannot hold this tariff: on this floor, a solver cannot tell a distance at a device's"
-            " max_distance from one just beyond it, where a cheaper device serves. Solve it with the method mip."
+            " max_distance from one just beyond it, where a cheaper device serves."
+            " Solve it with the method mip."
         )
     if extended.warnings:
         raise InputError("a file cannot hold this regret: not every scenario's own optimum could be proven.")
@@ -141,7 +142,7 @@ def _set_objective_aside(run: Run, sense: int) -> None:
         model_bound=sense * run.bound if math.isfinite(run.bound) else None,
     )
     run.warn(
-        "The model's objective was changed. The result gives the problem's own objective for the layout found;"
+        "The model's objective was changed. The result gives the problem's own objective for the layout;"
         f" yours is {sense * run.cost:.10g}, which is {'' if run.proven else 'not '}proven optimal."
     )
     run.bound = -math.inf
