@@ -151,11 +151,11 @@ def _mean_distances(instance: Instance, layout: Ints, first: Ints, second: Ints)
     )
 
 
-def trips_by_distance(instance: Instance, layout: Ints, periods: range) -> tuple[Ints, Ints, Floats, Floats]:
-    """Each used lane's two machines, its distance, and its trips in an average one of these periods."""
+def trips_by_distance(instance: Instance, layout: Ints, periods: range) -> tuple[Floats, Floats]:
+    """Each used lane's distance, and its trips in an average one of these periods."""
     trips = mean_trips(instance, layout, periods)
     first, second = np.nonzero(trips > 0)
-    return first, second, _mean_distances(instance, layout, first, second), trips[first, second]
+    return _mean_distances(instance, layout, first, second), trips[first, second]
 
 
 def products_table(result: Result) -> Table | None:

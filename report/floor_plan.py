@@ -187,16 +187,18 @@ def _given_sites(floor: Sites) -> FloorPlan:
     return FloorPlan("sites", blocks, _around(blocks, points), points=points)
 
 
-def _site_sizes(centres: Floats, neighbours: Floats) -> Floats:
-    """A site is only a point, so it gets a box that keeps clear of its neighbours: (sites, 2)."""
-    best = np.zeros((len(centres), 2))
+def _site_sizes(centres: Floats, points: Floats) -> Floats:
+    """A site is only a point. Its box keeps clear of other sites, and of junctions that are not too near."""
+    options = []
     for shape in (np.array([2.0, 1.0]), np.array([1.4, 1.0])):
-        gaps = ((np.abs(neighbours - centre) / shape).max(axis=1) for centre in centres)
-        room = np.array([gap[gap > 0].min() if gap.any() else 1.0 for gap in gaps])
-        sizes = 0.8 * np.minimum(room, np.median(room))[:, None] * shape
-        if sizes.prod(axis=1).sum() > best.prod(axis=1).sum():
-            best = sizes
-    return best
+        room = np.maximum(_room(centres, points, shape), 0.6 * _room(centres, centres, shape))
+        options.append(0.8 * np.minimum(room, np.median(room))[:, None] * shape)
+    return max(options, key=lambda sizes: sizes.prod(axis=1).sum())
+
+
+def _room(centres: Floats, points: Floats, shape: Floats) -> Floats:
+    gaps = ((np.abs(points - centre) / shape).max(axis=1) for centre in centres)
+    return np.array([gap[gap > 0].min() if gap.any() else 1.0 for gap in gaps])
 
 
 def _around(blocks: list[Block], points: dict[str, XY]) -> Block:

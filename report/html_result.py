@@ -15,7 +15,7 @@ from .scene_floor import floor_scenes
 from .scene_flows import MOST_RESTING
 from .summary import describe, further_facts, main_facts, problem_of, verdict, why_no_layout
 from .svg import scene_svg
-from .tables import detail_tables, moves_table, periods_table
+from .tables import detail_tables, plan_tables
 
 HALF_WIDTH = 530
 MOST_FLOORS = 25
@@ -69,10 +69,8 @@ def floors_section(problem: Problem, shown: Sequence[tuple[str, Stage]], title: 
 
 
 def _plan_section(result: Result) -> Section:
-    tables = [table for table in (moves_table(result), periods_table(result)) if table is not None]
-    return Section(
-        "What changes" if result.moves else "Costs", [table_panel(table, 1000) for table in tables]
-    )
+    panels = [table_panel(table, 1000) for table in plan_tables(result)]
+    return Section("What changes" if result.moves else "Costs", panels)
 
 
 def risk_section(result: Result, rivals: Mapping[str, Any] | None = None) -> Section:

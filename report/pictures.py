@@ -1,6 +1,9 @@
 """A plan's floors as one picture, in SVG or PNG."""
 
 import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from html import escape
 
 from ..problems.result import Result
@@ -13,6 +16,7 @@ from .svg import FONTS, scene_svg
 TITLE_HEIGHT = 30
 MOST_PIXELS = 40_000_000
 LONGEST_SIDE = 60_000
+MISSING_LETTERS = "No installed font has all letters of the names, so the PNG shows boxes. Save it as SVG."
 
 
 def _arranged(result: Result) -> tuple[list[tuple[str, Scene, float, float]], float, float]:
@@ -47,6 +51,18 @@ def plan_svg(result: Result) -> str:
     )
 
 
+@contextmanager
+def _one_warning_of_missing_letters() -> Iterator[None]:
+    """Matplotlib would warn of each letter, in terms of its own."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield
+    for text in dict.fromkeys(
+        MISSING_LETTERS if "Glyph" in str(w.message) else str(w.message) for w in caught
+    ):
+        warnings.warn(text, stacklevel=1)
+
+
 def plan_png(result: Result) -> bytes:
     from matplotlib import style
     from matplotlib.figure import Figure
@@ -56,7 +72,7 @@ def plan_png(result: Result) -> bytes:
     placed, width, height = _arranged(result)
     zoom = min(1.5, (MOST_PIXELS / (width * height)) ** 0.5, LONGEST_SIDE / max(width, height))
     out = io.BytesIO()
-    with style.context("default"):
+    with style.context("default"), _one_warning_of_missing_letters():
         figure = Figure(figsize=(width / 72, height / 72))
         for title, scene, left, top in placed:
             bottom = 1 - (top + scene.height) / height

@@ -8,6 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
+from ..problems.arrays import Floats
 from ..problems.problem import instance_of
 from ..problems.result import Result
 from .costs import CURRENT, Spread, own_title, trips_by_distance
@@ -82,21 +83,19 @@ def plot_percentiles(ax: Axes, spreads: Spreads, marks: Sequence[float] = ()) ->
 def plot_distance_intensity(ax: Axes, result: Result, stage: Stage) -> None:
     problem = problem_of(result)
     instance, handles, names = instance_of(problem), [], [own_title(result)]
-    _, _, distances, trips = trips_by_distance(instance, stage.layout, stage.periods)
-    size = 26 if len(trips) < 200 else 8
-    handles.append(ax.scatter(*_distinct(distances, trips), size, BLUE, alpha=0.75, linewidths=0, zorder=3))
+    x, y = _distinct(*trips_by_distance(instance, stage.layout, stage.periods))
+    size = 26 if len(x) < 200 else 8
+    handles.append(ax.scatter(x, y, size, BLUE, alpha=0.75, linewidths=0, zorder=3))
     if instance.current is not None and result.moves:
-        _, _, distances, trips = trips_by_distance(instance, instance.current, stage.periods)
-        handles.append(
-            ax.scatter(*_distinct(distances, trips), size * 1.6, facecolors="none", edgecolors=CURRENT_COLOUR)
-        )
+        x, y = _distinct(*trips_by_distance(instance, instance.current, stage.periods))
+        handles.append(ax.scatter(x, y, size * 1.6, facecolors="none", edgecolors=CURRENT_COLOUR))
         names.append(CURRENT)
     dress(ax, f"Distance ({problem.unit})" if problem.unit else "Distance", "Trips a period")
     ax.set(xlim=(0, None), ylim=(0, None))
     add_legend(ax, handles, names)
 
 
-def _distinct(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+def _distinct(x: Floats, y: Floats) -> Floats:
     """One point for those that would be drawn on top of each other, which keeps a large chart small."""
     points = np.array([x, y])
     cells = np.round(points / np.maximum(points.max(axis=1, keepdims=True, initial=0), 1e-300) * 150)

@@ -43,7 +43,8 @@ def draw_scene(ax: Axes, scene: Scene) -> None:
     to_floor = Affine2D().translate(-scene.origin[0], -scene.origin[1]).scale(1 / scene.scale)
     scaler = _Scaler(to_floor + ax.transData)
     ax.add_artist(scaler)
-    shapes = [*scene.ground, *scene.ways, *scene.boxes, *(flow for flow in scene.flows if flow.resting)]
+    shapes: list[Box | Stroke] = [*scene.ground, *scene.ways, *scene.boxes]
+    shapes += [flow for flow in scene.flows if flow.resting]
     for shape in shapes:
         if isinstance(shape, Box):
             _draw_box(ax, scaler, shape)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from .floor_plan import FloorPlan, Stage, floor_plan
 from .scene import MARGIN, MUTED, Box, Label, Scene, Stroke, box_of, text_width
 from .scene_flows import Flows, add_flows, arrow, most_trips
 from .scene_names import add_key, add_names, add_names_below, add_site_names, fitted
-from .wording import figure, printable
+from .wording import counted, figure, printable
 
 ARC_ROOM = 100  # Above and below a row.
 
@@ -40,9 +41,13 @@ def floor_scenes(problem: Problem, stages: Sequence[Stage], width: float | None 
 
 
 def _scene(problem: Problem, plan: FloorPlan, trips: Floats, heaviest: float, width: float) -> Scene:
-    scene, plan, names_inside = (
-        _framed_row(plan, width) if plan.kind == "row" else (_framed(plan, width), plan, True)
+    scene, names_inside = _framed(plan, width), True
+    # One line of shallow sites leaves no room for names and arrows, unless it is drawn as a row is.
+    in_line = (
+        len({block.y for block in plan.blocks}) == 1 and plan.kind in ("grid", "sites") and not plan.points
     )
+    if plan.kind == "row" or (in_line and scene.scale * plan.outline.height < 70):
+        scene, plan, names_inside = _framed_row(plan, width)
     owner = instance_of(problem).space.owner
     _add_boxes(scene, plan, owner, trips)
     labels, key = add_names(scene, plan) if names_inside else add_names_below(scene, plan)
@@ -55,6 +60,9 @@ def _scene(problem: Problem, plan: FloorPlan, trips: Floats, heaviest: float, wi
 
 def _framed(plan: FloorPlan, width: float) -> Scene:
     floor, tallest = plan.outline, width * float(np.clip(0.2 + len(plan.blocks) / 48, 0.62, 1.0))
+    # A long, narrow floor may take more height, so that its names still fit.
+    usual = float(np.median([block.width for block in plan.machines]))
+    tallest = max(tallest, min(1.5 * width, 70 * floor.height / usual))
     margin = MARGIN + 10 * bool(plan.points)  # An aisle may run along the very edge.
     scale = min((width - 2 * margin) / floor.width, tallest / floor.height)
     origin = (width / 2 - scale * floor.x, margin - scale * floor.top)
@@ -65,12 +73,13 @@ def _framed_row(plan: FloorPlan, width: float) -> tuple[Scene, FloorPlan, bool]:
     """A row has no depth, so it gets one that suits its names. Also tells whether they fit inside."""
     scale = (width - 2 * MARGIN) / plan.outline.width
     for depth, smallest in ((70, 12), (120, 9), (26, None)):
-        blocks = [block._replace(y=0.0, height=depth / scale) for block in plan.blocks]
+        blocks = [block._replace(height=depth / scale) for block in plan.blocks]
         above, below = (ARC_ROOM, ARC_ROOM) if smallest else (1.5 * ARC_ROOM, 0)
-        scene = Scene(width, above + depth + below, (MARGIN, above + depth / 2), scale)
+        origin = (MARGIN - scale * plan.outline.left, above + depth / 2 - scale * plan.outline.y)
+        scene = Scene(width, above + depth + below, origin, scale)
         if smallest and all(fitted(scene, block, block.name, (smallest,)) for block in blocks):
             break
-    return scene, FloorPlan("row", blocks, plan.outline), smallest is not None
+    return scene, replace(plan, kind="row", blocks=blocks), smallest is not None
 
 
 def _add_boxes(scene: Scene, plan: FloorPlan, owner: Ints, trips: Floats) -> None:
@@ -110,7 +119,7 @@ def _add_legend(scene: Scene, plan: FloorPlan, unit: str | None, meaning: tuple[
     else:
         place(-6, "Not to scale")
     if meaning is not None:
-        left = place(34, f"{figure(meaning[1], 3)} trips a period")
+        left = place(34, f"{counted(meaning[1], 'trip', 3)} a period")
         scene.ways.append(arrow(np.array([(left, y), (left + 34, y)]), meaning[0]))
     styles = {block.style for block in plan.blocks}
     for style in ("moved", "spare", "blocked"):

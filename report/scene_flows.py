@@ -115,7 +115,7 @@ def _row_arc(scene: Scene, origin: Block, destination: Block, all_above: bool) -
     """Flows to the right pass above the row, and flows to the left below it, unless the names are there."""
     way = 1 if destination.x > origin.x else -1
     up = 1 if all_above else way
-    x1, edge = scene.at(origin.x + way * origin.width / 6, -up * origin.height / 2)
+    x1, edge = scene.at(origin.x + way * origin.width / 6, origin.y - up * origin.height / 2)
     x2, _ = scene.at(destination.x - way * destination.width / 6, 0)
     rise = (
         (scene.at(0, origin.top)[1] - 8) * (abs(x2 - x1) / scene.width) ** 0.45 * (1 if up == way else 0.75)

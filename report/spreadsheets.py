@@ -6,7 +6,7 @@ from ..data.cells import csv_bytes, xlsx_bytes
 from ..problems.layouts import Placement
 from ..problems.result import Result
 from .costs import lanes_table, products_table
-from .tables import result_tables
+from .tables import detail_tables, plan_tables
 from .wording import objective_title
 
 MOST_LANES = 20_000
@@ -19,7 +19,7 @@ def result_csv(result: Result) -> bytes:
 def result_xlsx(result: Result) -> bytes:
     sheets: dict[str, Any] = {"Layout": _layout_rows(result), "Summary": _summary_rows(result)}
     if result.problem is not None:
-        for table in [*result_tables(result), products_table(result)]:
+        for table in [*plan_tables(result), *detail_tables(result), products_table(result)]:
             if table is not None:
                 sheets[table.title] = [table.header, *table.rows]
         if (lanes := lanes_table(result)) is not None:

@@ -11,9 +11,8 @@ _DETAILS = {
 }
 
 
-def result_tables(result: Result) -> list[Table]:
-    tables = [moves_table(result), periods_table(result), *detail_tables(result)]
-    return [table for table in tables if table is not None]
+def plan_tables(result: Result) -> list[Table]:
+    return [table for table in (moves_table(result), _periods_table(result)) if table is not None]
 
 
 def moves_table(result: Result) -> Table | None:
@@ -30,7 +29,7 @@ def moves_table(result: Result) -> Table | None:
     return Table("Moves", header[first:end], [row[first:end] for row in rows])
 
 
-def periods_table(result: Result) -> Table | None:
+def _periods_table(result: Result) -> Table | None:
     periods = result.periods
     kinds = [k for k in range(1, len(PeriodCost._fields)) if k == 1 or any(period[k] for period in periods)]
     if not periods or (len(periods) == 1 and len(kinds) == 1):

@@ -7,10 +7,11 @@ from ..problems.result import Result
 from .floor_plan import FloorPlan, floor_plan, stages_of
 from .screen import Screen
 from .summary import describe, further_facts, main_facts, problem_of, why_no_layout
-from .tables import result_tables
+from .tables import detail_tables, plan_tables
 from .terminal_floor import FloorDrawing
 
 MOST_ROWS = 60
+MOST_DETAILS = 20
 
 
 def print_result(result: Result, console: Console | None = None) -> None:
@@ -28,8 +29,10 @@ def print_result(result: Result, console: Console | None = None) -> None:
         print_floor(screen, floor_plan(problem, stage.layout, stage.before))
         screen.say()
     screen.facts(main_facts(result) + further_facts(result))
-    for table in result_tables(result):
+    for table in plan_tables(result):
         screen.table(table, MOST_ROWS)
+    for table in detail_tables(result):
+        screen.table(table, MOST_DETAILS)
 
 
 def print_floor(screen: Screen, plan: FloorPlan) -> None:

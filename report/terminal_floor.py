@@ -102,7 +102,9 @@ class FloorDrawing:
         places = _ranked(blocks)
         columns = max(column for column, _ in places) + 1
         across = self._box_size(blocks, columns, self._width + 1, 3)[2]
-        self.remark = "The sites have no coordinates." if not to_scale else "Distances are not to scale."
+        self.remark = (
+            "Distances are not to scale." if to_scale else "The sites are shown in their order, not in place."
+        )
         if not to_scale and across < columns:
             ordered = sorted(blocks, key=lambda block: (block.y, block.x))
             places = {(k % across, k // across): block for k, block in enumerate(ordered)}

@@ -50,8 +50,8 @@ def percent(share: float, digits: int = 3) -> str:
     return f"{figure(100 * share, digits)}%"
 
 
-def counted(count: float, noun: str) -> str:
-    number = figure(count, 2)
+def counted(count: float, noun: str, digits: int = 2) -> str:
+    number = figure(count, digits)
     return f"{number} {noun}{'s' * (number != '1')}"
 
 

@@ -137,3 +137,9 @@ def test_a_result_without_its_problem_can_be_listed_but_not_drawn(tmp_path):
     assert read_plan(tmp_path / "plan.xlsx") == [dict(result.layout)]
     with pytest.raises(fw.InputError, match="its problem"):
         write_result(result, tmp_path / "plan.svg")
+
+
+def test_png_warns_once_of_letters_that_no_font_has(tmp_path):
+    with pytest.warns(UserWarning, match="Save it as SVG") as caught:
+        write_result(some_result("grid", 2, ["\U00012000", "\U00012001"]), tmp_path / "plan.png")
+    assert len(caught) == 1

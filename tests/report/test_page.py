@@ -91,3 +91,21 @@ def test_a_layout_that_breaks_a_limit_says_so_first():
     header = report_html(fw.evaluate(problem)).split("</header>")[0]
     assert "This layout breaks a limit" in header
     assert "at least 99 apart" in header
+
+
+def test_a_robustness_page_opens_with_the_verdict(opened):
+    problem = plant("row", 4, list(AWKWARD[:4]), scenarios=[{"name": "$a$ <b>"}, {"demand": {"=1+1": 9000}}])
+    analysis = fw.robustness(problem, problem.current, samples=200, workers=1)
+    page = opened(analysis)
+    assert page.locator(".verdict").text_content() == analysis.verdict.text
+    assert {"Keeping against moving", "Cost map", "Cost against percentile"} <= {
+        *page.locator("h3").all_text_contents()
+    }
+    assert "$a$ <b>" in page.locator(".chart text").all_text_contents()
+
+
+def test_a_robustness_page_needs_only_the_indices():
+    problem = plant("grid", 3)
+    html = report_html(fw.robustness(problem, problem.current, periods=0, samples=0, frontier=False))
+    assert "there is no verdict" in html
+    assert "LPRI" in html
