@@ -65,12 +65,12 @@ def _true_shares(pricer: OutcomePricer, least: Floats, most: Floats, run: Run) -
         return None
     counts, seen, total = np.zeros((len(least), CELLS)), 0, 0
     for stack in instance.space.layouts():
-        for layouts in np.array_split(stack, 1 + len(stack) // (10 * pricer.batch)):
+        for layouts in np.array_split(stack, 1 + len(stack) // (20 * pricer.batch)):
             hopeless = budget.progress() > 0.2 + 1.5 * seen / expected and instance.space.kind != "bays"
             if hopeless or out_of_time(budget):
                 return None
             seen += len(layouts)
             costs = pricer.with_overall(pricer.costs(layouts[feasible(instance, layouts)]))[: len(least)]
             total += int(np.isfinite(costs[0]).sum())
-            counts += _counts(costs[:, np.isfinite(costs[0])], least, most)
+            counts += _counts(np.where(np.isfinite(costs[0]), costs, np.inf), least, most)
     return counts / total

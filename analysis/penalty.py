@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..heuristics.sampling_costs import OutcomePricer, no_less_than
-from ..problems.arrays import Floats, Ints
+from ..heuristics.sampling_costs import OutcomePricer
+from ..problems.arrays import TOLERANCE, Floats, Ints
 from ..problems.instance import Instance
 from ..problems.law import DemandLaw
 from ..problems.risk import NORMAL
 from ..problems.run import Run
+from ..problems.spaces.space import Space
 from ..problems.volumes import Outcomes
 from .penalty_optima import changes, own_optima
 from .robustness_result import SimulatedPeriod
@@ -29,6 +30,7 @@ class Penalty:
     best: Floats
     moved: Ints
     single: Floats  # The cost of the best single layout that is known.
+    change_cost: float  # Of the moves from the analysed layout to that one.
     move_cost: Floats  # From that layout to the period's optimum, and back where demand changes again.
     net_saving: Floats  # Of that move, or 0 where it does not pay.
     complete: bool  # Whether these are all the outcomes of demand, not a sample.
@@ -63,7 +65,7 @@ class Penalty:
 
 def simulate(instance: Instance, law: DemandLaw, known: Ints, count: int, run: Run) -> Penalty | None:
     """``known`` has the analysed layout, then other good single layouts. None if no period was solved."""
-    outcomes, growth, trips = _periods(instance, law, count, run.rng())
+    outcomes, numbers, growth, trips = _periods(instance, law, count, run.rng())
     cases = replace(instance.expected(), demand=outcomes, growth=np.ones(1), relayout=False, current=None)
     # With routing, pricing the known layouts afterwards takes time too.
     layouts, best, proven = own_optima(cases, known, run.side(1.0 if cases.routing is None else 0.9))
@@ -75,12 +77,15 @@ def simulate(instance: Instance, law: DemandLaw, known: Ints, count: int, run: R
     served = np.flatnonzero(np.isfinite(costs[0]) & np.isfinite(best) & (solved.probability > 0))
     if not len(served):
         return None
+    served = served[np.argsort(numbers[served])]
     layouts, best, costs = layouts[served], best[served], costs[:, served]
     probability = solved.probability[served] / solved.probability[served].sum()
-    is_best = np.abs(costs[0] - best) <= best - no_less_than(best)
+    is_best = np.abs(costs[0] - best) <= TOLERANCE * np.abs(best)
     layouts[is_best], best[is_best] = known[0], costs[0, is_best]
     single = int(np.argmin(costs @ probability))
     moved, move_cost, gain = _moves(cases, known[0], known[single], layouts, solved.geometry[served], trips)
+    images = _images(cases.space, known[single])
+    saving = costs[single] - best + gain
     return Penalty(
         names=[outcomes.names[k] for k in served],
         probability=probability,
@@ -89,8 +94,9 @@ def simulate(instance: Instance, law: DemandLaw, known: Ints, count: int, run: R
         best=best,
         moved=moved,
         single=costs[single],
+        change_cost=float((cases.space.moved(known[0], images) @ cases.move_cost).min()),
         move_cost=move_cost,
-        net_saving=np.maximum(0.0, costs[single] - best + gain),
+        net_saving=np.where(saving > TOLERANCE * np.abs(best), saving, 0.0),
         complete=not outcomes.sampled and done.stop == len(outcomes.names),
         proven=proven,
         unserved=int(np.count_nonzero(solved.probability)) - len(served),
@@ -99,8 +105,8 @@ def simulate(instance: Instance, law: DemandLaw, known: Ints, count: int, run: R
 
 def _periods(
     instance: Instance, law: DemandLaw, count: int, rng: np.random.Generator
-) -> tuple[Outcomes, Floats, float]:
-    """One outcome for each period to simulate, its growth, and how often its moves are paid in a period.
+) -> tuple[Outcomes, Ints, Floats, float]:
+    """One outcome for each period to simulate, its number and growth, and how often its moves are paid.
 
     A scenario with steady demand needs one move for the whole horizon. Otherwise the way back counts too.
     """
@@ -111,14 +117,9 @@ def _periods(
     if whole is None or len(whole.names) * stages > count:
         horizons = min(math.ceil(count / stages), max(1, MOST_VOLUMES // max(1, law.given.mean.size)))
         whole = law.draw(horizons, rng, cut_at_zero=True)
-    # Shuffled, so that the first few are a fair sample if time runs out; small cases stay in order.
-    outcome, period = np.divmod(np.arange(len(whole.names) * stages), stages)
-    if len(outcome) > 24:
-        period = rng.permuted(period.reshape(-1, stages), axis=1).ravel()[:count]
-        outcome = (np.arange(len(whole.names)) if whole.sampled else rng.permutation(len(whole.names)))[
-            outcome
-        ]
-    outcome, period = outcome[:count], period[:count]
+    # In random order, so that the first few are a fair sample if time runs out.
+    numbers = rng.permutation(len(whole.names) * stages)[:count]
+    outcome, period = np.divmod(numbers, stages)
     names = tuple(
         whole.names[k] + f", period {t + 1}" * (stages > 1) for k, t in zip(outcome, period, strict=True)
     )
@@ -127,7 +128,13 @@ def _periods(
         chances, whole.volumes[outcome, period, None], whole.geometry[outcome], names, whole.sampled
     )
     growth = np.full(len(names), instance.growth.sum()) if steady else periods * instance.growth[period]
-    return cases, growth, 1 / periods if steady and law.scenarios is not None else 2.0
+    return cases, numbers, growth, 1 / periods if steady and law.scenarios is not None else 2.0
+
+
+def _images(space: Space, layout: Ints) -> Ints:
+    """The layout, then its permitted mirror images."""
+    images = np.array(space.mirror_images(layout))
+    return images[space.permits(images) | (np.arange(len(images)) == 0)]
 
 
 def _moves(
@@ -142,8 +149,7 @@ def _moves(
     keys = [layout.tobytes() + one.tobytes() for layout, one in zip(optima, geometry, strict=True)]
     for key, layout, one in zip(keys, optima, geometry.tolist(), strict=True):
         if key not in known:
-            images = np.array(space.mirror_images(layout))
-            images = images[space.permits(images) | (np.arange(len(images)) == 0)]
+            images = _images(space, layout)
             moves = np.zeros(len(images))
             if cases.move_cost.any():
                 moves = space.moved(single, images, one) @ cases.move_cost * trips

@@ -16,6 +16,7 @@ from ..solver.auto import auto
 from ..solver.methods import load
 
 MOST_COSTS = 10_000_000
+FEW_DISTANCES, MOST_DISTANCES = 1_000_000, 30_000_000
 FEWEST_PERIODS = 8  # That share the time, however large the plant.
 
 
@@ -29,7 +30,12 @@ class Optima(NamedTuple):
 
 def own_optima(cases: Instance, known: Ints, run: Run) -> Optima:
     """``cases`` has one outcome for each period. ``known`` are good layouts, the analysed one first."""
-    return _by_listing(cases, known[0], run) or _by_subsets(cases, run) or _one_by_one(cases, known, run)
+    return (
+        _by_listing(cases, known[0], run, FEW_DISTANCES)
+        or _by_subsets(cases, run)
+        or _by_listing(cases, known[0], run, MOST_DISTANCES)
+        or _one_by_one(cases, known, run)
+    )
 
 
 def changes(space: Space, before: Ints, after: Ints) -> Ints:
@@ -45,16 +51,21 @@ def _outcomes(cases: Instance) -> Outcomes:
     return cases.demand
 
 
-def _by_listing(cases: Instance, layout: Ints, run: Run) -> Optima | None:
+def _by_listing(cases: Instance, layout: Ints, run: Run, distances: int) -> Optima | None:
+    """Price every layout in every period. Of equally good layouts, this finds the nearest."""
     # Where lengths differ, so do the layouts that the rules leave to each period.
     if cases.routing is not None or (len(cases.rules) and len(cases.rules.geometries) > 1):
         return None
-    most = MOST_COSTS / max(len(_outcomes(cases).names), cases.streams.lanes, cases.space.size)
-    layouts = every_layout(cases, run.side(0.5), most)
+    most = min(
+        MOST_COSTS / len(_outcomes(cases).names), distances / max(cases.streams.lanes, cases.space.size)
+    )
+    layouts = every_layout(cases, run.side(0.2), most)
     if layouts is None or not len(layouts):
         return None
     layouts = layouts[np.argsort(changes(cases.space, layout, layouts), kind="stable")]
-    costs = OutcomePricer(cases).costs(layouts)
+    costs = OutcomePricer(cases).costs(layouts, run.side(0.7))
+    if len(costs) < len(layouts):
+        return None
     least = costs.min(axis=0)
     with np.errstate(invalid="ignore"):
         nearest = np.argmax(costs <= -no_less_than(-least), axis=0)

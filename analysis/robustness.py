@@ -225,7 +225,7 @@ class _Study:
             total_penalty_percent=penalty.percent,
             penalty_margin_percent=penalty.margin_percent,
             ns_norm=min(1.0, penalty.mean(penalty.moved / self.instance.space.size)),
-            best_share=min(1.0, penalty.mean(1.0 * (penalty.kept <= penalty.best))),
+            best_share=min(1.0, penalty.mean(np.where(penalty.kept <= penalty.best, 1.0, 0.0))),
             periods=penalty.periods(),
             periods_proven=penalty.proven,
             verdict=verdict(penalty, self.lanes.uncertainty, bool(self.instance.move_cost.any()), planned),

@@ -39,22 +39,26 @@ def verdict(penalty: Penalty, uncertainty: float, has_move_costs: bool, planned:
         return f"{_rounded(value)} a period{share}"
 
     sentences = ["Plan to move." if move else "Keep one layout."]
-    if kept <= best:
-        sentences.append("No better layout was found for any period, so a relayout is worth nothing.")
+    if penalty.proven and kept <= best:
+        sentences.append("No simulated period has a better layout, so a relayout is worth nothing.")
     elif penalty.proven:
         sentences.append(f"A relayout is worth at most {amount(kept - best)}, on average.")
     else:
-        sentences.append(f"By the best layouts found, a relayout is worth up to {amount(kept - best)}.")
-    if kept - single > WORTH_MOVING * abs(kept):
+        found = f"The relayouts that were found save {amount(kept - best)}" if kept > best else None
         sentences.append(
-            f"Of that, {amount(kept - single)} needs only one change, to a better single layout."
+            f"{found or 'No relayout was found to save anything'}; a longer search may find more."
         )
-    if has_move_costs and single > best:
+    if kept - single > WORTH_MOVING * abs(kept):
+        once = f", whose moves cost {_rounded(penalty.change_cost)} once" * has_move_costs
+        sentences.append(
+            f"Of that, {_rounded(kept - single)} a period comes from a better single layout{once}."
+        )
+    if has_move_costs and moves:
         pays = f"moving only where it pays saves {amount(net)}" if net else "none was found to pay"
         sentences.append(
-            f"The moves to each period's best layout would cost {_rounded(moves)} a period; {pays}."
+            f"Following each period's best layout would cost {_rounded(moves)} a period; {pays}."
         )
-    elif move:
+    elif move and not has_move_costs:
         sentences.append(
             "No move costs are given, so moves count as free: set move_cost to check this advice."
         )

@@ -35,7 +35,8 @@ def out_of_time(run: Run) -> bool:
 
 def feasible(instance: Instance, layouts: Ints) -> Bools:
     space, rules = instance.space, instance.rules
-    kept = space.permits(layouts)
+    unlimited = space.kind != "bays" and space.allowed.all()
+    kept = np.ones(len(layouts), dtype=bool) if unlimited else space.permits(layouts)
     for geometry in rules.geometries if len(rules) else ():
         kept &= ~rules.broken(space.distances(layouts, rules.first, rules.second, geometry)).any(axis=-1)
     return kept

@@ -13,7 +13,7 @@ from ..problems.spaces.space import Space
 from ..problems.volumes import Outcomes, certain_outcome
 from .sampling import Sample, out_of_time, sample_layouts
 
-BATCH_NUMBERS = 100_000  # Small enough to stay in the processor's cache.
+BATCH_NUMBERS = 30_000  # Small enough for the processor's cache, and for BLAS to start no threads.
 MOST_COSTS = 30_000_000
 
 
@@ -47,7 +47,8 @@ class OutcomePricer:
         self.unserved = np.isinf(self.rates)
         self.rates[self.unserved] = 0.0
         self.has_gaps, self.has_site_costs = self.unserved.any(), space.site_cost.any()
-        self.batch = max(1, BATCH_NUMBERS // max(len(pairs), space.size, self.rates.shape[2]))
+        width = max(len(pairs), space.size, self.rates.shape[2])
+        self.batch = max(1, BATCH_NUMBERS // width, min(200, 20 * BATCH_NUMBERS // width))
 
     def _rates(self) -> tuple[Floats, list[Floats]]:
         """The upper ends of the bands of distance, and each one's (outcomes, lanes) cost per distance."""
@@ -65,7 +66,7 @@ class OutcomePricer:
 
     def costs(self, layouts: Ints, run: Run | None = None) -> Floats:
         """(layouts, outcomes). If the run's time ends, only the first layouts are priced."""
-        costs = np.empty((len(layouts), len(self.outcomes.probability)))
+        costs = np.empty((len(layouts), len(self.outcomes.probability)), order="F")
         for first in range(0, len(layouts), self.batch):
             if first and run is not None and out_of_time(run):
                 return costs[:first]
@@ -100,7 +101,8 @@ class OutcomePricer:
         table = np.empty((1 + costs.shape[1], len(costs)))
         table[1:] = costs.T
         with np.errstate(invalid="ignore"):
-            table[0] = np.nan_to_num(costs @ self.outcomes.probability, nan=np.inf, posinf=np.inf)
+            np.einsum("s,sl->l", self.outcomes.probability, table[1:], out=table[0])
+        table[0, np.isnan(table[0])] = np.inf
         return table
 
     def sample(self, count: int, run: Run, start: Ints | None) -> tuple[Sample, Floats]:

@@ -23,7 +23,7 @@ def proposer(space: Space) -> Proposer:
     if not isinstance(space, CellSpace):
         return _Assignments(space.allowed).draw
     outer = _Assignments(space.cell_allowed)
-    anywhere = space.allowed.reshape(space.size, -1, space.slots).any(axis=1)
+    anywhere = np.asarray(space.allowed.reshape(space.size, -1, space.slots).any(axis=1))
     inner = [_Assignments(anywhere[members]) for members in space.members]
 
     def draw(count: int, rng: np.random.Generator) -> Ints:
@@ -55,7 +55,7 @@ class _Assignments:
     def draw(self, count: int, rng: np.random.Generator) -> Ints:
         layouts = np.empty((count, self.machines), dtype=np.int64)
         layouts[:, self.fixed] = self.fixed_sites
-        left = np.flatnonzero(self.open)
+        left: Ints = np.flatnonzero(self.open)
         if self.groups:
             vacant = np.tile(self.open, (count, 1))
             for group, sites in self.groups:
@@ -89,7 +89,8 @@ def nudged(space: Space, layouts: Ints, rng: np.random.Generator) -> Ints:
     if not isinstance(space, CellSpace):
         return _exchanged(layouts, own, rng.integers(space.allowed.shape[1], size=count))
     if rng.random() < 0.7:
-        return _exchanged(layouts, own, own - own % space.slots + rng.integers(space.slots, size=count))
+        slots: Ints = rng.integers(space.slots, size=count)
+        return _exchanged(layouts, own, own - own % space.slots + slots)
     one, other = rng.integers(len(space.plant.names), size=(2, count))
     return _exchanged(layouts // space.slots, one, other) * space.slots + layouts % space.slots
 
