@@ -1,5 +1,6 @@
 """The ``floorwise`` command."""
 
+import gc
 import os
 import sys
 from typing import Any, NoReturn
@@ -10,12 +11,13 @@ from .commands.example import example
 from .commands.export import export
 from .commands.robustness import robustness
 from .commands.shared import BAD_INPUT, INTERRUPTED, NO_LAYOUT
+from .commands.simulate import simulate
 from .commands.solve import evaluate, solve
 from .problems.errors import InfeasibleError, InputError
 
 
 @click.group(
-    commands=[solve, evaluate, robustness, export, example],
+    commands=[solve, evaluate, robustness, simulate, export, example],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="floorwise")
@@ -45,8 +47,12 @@ def run(arguments: list[str] | None = None) -> int:
 def main() -> NoReturn:
     # Idle BLAS threads spin, and take cores from the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Collections while the libraries load, and at the exit, would double the time of a small solve.
+    gc.set_threshold(100_000)
     stream: Any
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(run())
+    status = run()
+    gc.freeze()
+    sys.exit(status)

@@ -65,7 +65,8 @@ def read_layout(path: Path | None, problem: "Problem") -> Any:
     from ..problems.layouts import encode_plan
     from ..problems.problem import instance_of
 
-    plan, instance = read_plan(path), instance_of(problem)
+    instance = instance_of(problem)
+    plan = read_plan(path, instance.space.departments)
     with located(path):
         encode_plan(instance.space, instance.periods, plan)
     return plan
