@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .analysis.robustness import robustness
+    from .analysis.stochastic_value import stochastic_value
     from .data.reading import read
     from .files import read_result, write
     from .problems.departments import Department, Rule
@@ -16,12 +17,14 @@ if TYPE_CHECKING:
     from .problems.settings import Handling, Horizon, Objective
     from .report.plots import plot
     from .solver.network_graph import layout_network
+    from .solver.simulating import simulate
     from .solver.solve import evaluate, solve
     from .solver.user_models import build_model, export, solve_model
 
 # Each name loads when it is first used, so that importing the package costs nothing.
 _HOMES = {
     "analysis.robustness": ["robustness"],
+    "analysis.stochastic_value": ["stochastic_value"],
     "data.reading": ["read"],
     "files": ["read_result", "write"],
     "problems.departments": ["Department", "Rule"],
@@ -33,6 +36,7 @@ _HOMES = {
     "problems.settings": ["Handling", "Horizon", "Objective"],
     "report.plots": ["plot"],
     "solver.network_graph": ["layout_network"],
+    "solver.simulating": ["simulate"],
     "solver.solve": ["evaluate", "solve"],
     "solver.user_models": ["build_model", "export", "solve_model"],
 }
@@ -66,8 +70,10 @@ __all__ = [
     "read",
     "read_result",
     "robustness",
+    "simulate",
     "solve",
     "solve_model",
+    "stochastic_value",
     "write",
 ]
 

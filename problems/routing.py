@@ -41,6 +41,12 @@ class Routing:
 def check_capacities(problem: "Problem", law: DemandLaw) -> None:
     """Without a shortfall cost, refuse demand that the machines cannot make, however rarely it comes."""
     limited = [department for department in problem.departments if department.capacity is not None]
+    handling = problem.handling
+    if handling.waiting_cost and not (handling.period_length or any(d.capacity for d in limited)):
+        raise InputError(
+            "[handling]: waiting_cost needs a period_length, the time within which a period's jobs arrive,"
+            " since no department has a capacity to take it from."
+        )
     if problem.demand.shortfall_cost is not None or not limited or not problem.products:
         return
     column = {department.name: k for k, department in enumerate(limited)}

@@ -152,7 +152,9 @@ def _remembered(routes: Routes, distances: bytes, volumes: bytes) -> Program:
     )
 
 
-def routings(instance: Instance, layout: Ints, cases: Cases) -> Iterator[tuple[Ints, Routed]]:
+def routings(
+    instance: Instance, layout: Ints, cases: Cases, *, alone: bool = False
+) -> Iterator[tuple[Ints, Routed]]:
     """Some cases of one geometry at a time, with their routing. The layout is in standard order."""
     routes, handling = routes_of(instance), routing_of(instance).handling
     ties_matter = bool(instance.tariff or handling.empty_cost or handling.waiting_cost or instance.groups > 1)
@@ -162,7 +164,7 @@ def routings(instance: Instance, layout: Ints, cases: Cases) -> Iterator[tuple[I
         alike = np.flatnonzero(cases.geometry == geometry)
         for first in range(0, len(alike), chunk):
             some = alike[first : first + chunk]
-            yield some, route(routes, distances, cases.volumes[some], alone=ties_matter)
+            yield some, route(routes, distances, cases.volumes[some], alone=alone or ties_matter)
 
 
 def routed_costs(instance: Instance, layout: Ints, demand: Moments | Outcomes) -> StageCosts:

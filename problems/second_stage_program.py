@@ -53,7 +53,7 @@ def cheapest_routing(routes: Routes, distances: Floats, volumes: Floats) -> Prog
 class _Paths:
     """One column for each whole path of a stream, added when the dual prices make it the cheapest.
 
-    With all arcs at once, fifty copies take forty times as long. Columns are shares of a stream's peak
+    Few of all paths are ever needed, so the program stays small. Columns are shares of a stream's peak
     volume, and loads are shares of a capacity, so that the user's units do not matter.
     """
 

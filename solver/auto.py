@@ -10,7 +10,9 @@ QUICK_SECONDS = 0.3
 
 
 def auto(instance: Instance, run: Run) -> None:
-    if is_qap(instance):
+    if instance.routing is not None:
+        load("solver.copies:auto")(instance, run)
+    elif is_qap(instance):
         load("exact.qap_auto:prove_or_search")(instance.as_qap(), run)
     elif is_plain_row(instance):
         load("exact.row_auto:prove_or_search")(instance, run)
@@ -24,7 +26,9 @@ def auto(instance: Instance, run: Run) -> None:
 
 def search(instance: Instance, run: Run) -> None:
     """The best heuristic for the instance. It tries no proof."""
-    if is_qap(instance):
+    if instance.routing is not None:
+        load("solver.copies:search")(instance, run)
+    elif is_qap(instance):
         load("heuristics.qap.portfolio:search")(instance.as_qap(), run)
     elif is_plain_row(instance):
         load("heuristics.row.search:search")(instance, run)

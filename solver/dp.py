@@ -16,8 +16,10 @@ from .auto import QUICK_SECONDS, auto
 from .dp_exact import network_fits, network_seconds, solve_whole_network
 from .dp_pool import grow_pool
 from .dp_portfolio import prove_by_network
+from .methods import load
 from .network import Path, best_path, splits_by_period, uncounted
 from .network_inputs import candidate_layouts, given_node_costs
+from .pricing import offer
 
 SPAN_SHARE = 0.4
 
@@ -30,15 +32,12 @@ class DpParameters:
     node_costs: Any = None  # [period][candidate], or a function of the period, from 1, and the layout.
 
 
-def why_not(instance: Instance) -> str | None:
-    if instance.routing is not None:
-        return "it needs fixed flows: no copies, capacities, empty travel or waiting"
-    return None
-
-
 def dp(instance: Instance, run: Run, parameters: DpParameters) -> None:
     if parameters.candidates is not None or parameters.node_costs is not None:
         _solve_given_network(instance, run, parameters)
+        return
+    if instance.routing is not None:
+        load("solver.copies:dp")(instance, run)
         return
     if instance.stages == 1:
         auto(instance, run)
@@ -85,7 +84,7 @@ def _solve_given_network(instance: Instance, run: Run, parameters: DpParameters)
         )
     else:
         run.cost = math.inf  # Among equals, the path wins.
-    run.offer(cost(instance, layouts[numbers]), layouts[numbers])
+    offer(instance, run, layouts[numbers])
 
 
 def _check_each_stage_is_open(costs: Floats) -> None:
@@ -96,6 +95,8 @@ def _check_each_stage_is_open(costs: Floats) -> None:
 
 def _best_of_candidates(instance: Instance, layouts: Ints, run: Run) -> Path:
     """Where the network is only a guide, keeping each candidate throughout is tried too."""
+    if instance.routing is not None:
+        return load("solver.copies_nodes:path_through")(instance, layouts, run)  # type: ignore[no-any-return]
     best = best_path(instance, layouts, run)
     for number, layout in enumerate(() if best.proven else layouts):
         if run.should_stop():

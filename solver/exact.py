@@ -7,7 +7,9 @@ from .methods import METHODS, is_plain_bays, is_plain_row, is_plan, is_qap, load
 
 
 def exact(instance: Instance, run: Run) -> None:
-    if is_qap(instance):
+    if instance.routing is not None:
+        load("solver.copies:exact")(instance, run)
+    elif is_qap(instance):
         load("exact.branch_and_bound:branch_and_bound")(instance.as_qap(), run)
     elif is_plain_row(instance) and load("exact.row_subsets:serves")(instance):
         load("exact.row_auto:prove")(instance, run)

@@ -53,6 +53,10 @@ def _needs_qap(instance: Instance) -> str | None:
     return None if instance.is_linear else f"it minimises expected cost, not {instance.objective}"
 
 
+def _needs_copies(instance: Instance) -> str | None:
+    return None if instance.space.has_copies else "it chooses flows among copies, but no department has any"
+
+
 @dataclass(frozen=True)
 class Method:
     name: str
@@ -102,7 +106,14 @@ METHODS = {
             NEEDS_QAP,
             is_search=True,
         ),
-        Method("dp", "solver.dp:dp", "solver.dp:DpParameters", "solver.dp:why_not"),
+        Method("dp", "solver.dp:dp", "solver.dp:DpParameters"),
+        Method(
+            "increasing-flow",
+            "solver.increasing_flow:increasing_flow",
+            "solver.increasing_flow:IncreasingFlowParameters",
+            "solver.methods:_needs_copies",
+            proves=True,
+        ),
         Method(
             "aspiration",
             "solver.aspiration:aspiration",

@@ -9,7 +9,12 @@ from ..problems.run import Run
 
 
 def full_price(instance: Instance, plan: Ints) -> Price:
-    return price(instance, plan)
+    """With the simulated cost of waiting, where the problem has one."""
+    if instance.routing is None or not instance.routing.handling.waiting_cost:
+        return price(instance, plan)
+    from ..simulation.waiting import waiting_costs
+
+    return price(instance, plan, waiting_costs(instance, plan))
 
 
 def offer(instance: Instance, run: Run, plan: Ints | None) -> float:

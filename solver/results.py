@@ -80,6 +80,10 @@ def _described(problem: Problem, instance: Instance, run: Run, plan: Ints, price
     if not math.isfinite(priced.objective):
         return result
     run.details.update(_aisle_traffic(problem, instance, plan))
+    if instance.routing is not None:
+        from ..problems.second_stage_figures import add_routing_figures
+
+        add_routing_figures(instance, plan, run)
     demand = instance.demand
     sampled = isinstance(demand, Outcomes) and demand.sampled
     return replace(

@@ -9,7 +9,9 @@ from .methods import is_plan, is_qap, load
 
 
 def sa(instance: Instance, run: Run, parameters: AnnealingParameters) -> None:
-    if is_qap(instance) and not len(instance.rules):
+    if instance.routing is not None:
+        load("solver.copies:sa")(instance, run, parameters)
+    elif is_qap(instance) and not len(instance.rules):
         load("heuristics.qap.annealing:anneal")(instance.as_qap(), run, parameters)
     elif is_plan(instance) and load("heuristics.periods.linear:suits")(instance):
         load("heuristics.periods.annealing:anneal_plans")(instance, run, parameters)
@@ -18,7 +20,8 @@ def sa(instance: Instance, run: Run, parameters: AnnealingParameters) -> None:
 
 
 def ga(instance: Instance, run: Run, parameters: GeneticParameters) -> None:
-    load("heuristics.general.genetic:evolve")(instance, run, parameters)
+    routed = instance.routing is not None
+    load("solver.copies:ga" if routed else "heuristics.general.genetic:evolve")(instance, run, parameters)
 
 
 def tabu(instance: Instance, run: Run, parameters: Any) -> None:
