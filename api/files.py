@@ -13,8 +13,8 @@ from .problems.result import Result, result_from
 def write(subject: object, path: str | os.PathLike[str]) -> None:
     """Save in the format that the extension names. The file is written whole or not at all.
 
-    A problem goes to ``.toml`` or ``.xlsx``. A result goes to ``.json``, ``.csv``, ``.xlsx``, ``.svg``, ``.png``
-    or ``.dxf``. A result, a robustness analysis, a simulation or a comparison goes to ``.html`` as a report.
+    A problem goes to ``.toml`` or ``.xlsx``. A result goes to ``.json``, ``.csv``, ``.xlsx``, ``.svg``,
+    ``.png`` or ``.dxf``. A result or an analysis goes to ``.html`` as a report.
     """
     path = Path(path)
     extension = path.suffix.lower()

@@ -110,7 +110,7 @@ def _growth(problem: "Problem", periods: int) -> Floats:
     factor = (1 + problem.horizon.interest) / (1 + problem.horizon.discount)
     if abs(math.log(factor)) * periods > math.log(MAX_MAGNITUDE):
         raise InputError(
-            f"[horizon]: interest and discount change costs by a factor of {factor:g} in each of {periods} periods."
+            f"[horizon]: interest and discount multiply costs by {factor:g} in each of {periods} periods."
             " They are shares: 0.05 for 5%."
         )
     return np.asarray(factor ** np.arange(1.0, periods + 1))

@@ -54,7 +54,7 @@ def _checked(value: Any, key: str, place: str, products: Sequence[str]) -> Float
     strengths, axes = np.linalg.eigh(matrix / np.where(limit > 0, limit, 1.0))
     if strengths[0] < -TOLERANCE * len(products):
         weight = np.abs(axes[:, 0])
-        culprits = [products[k] for k in np.flatnonzero(weight > 0.2 * weight.max())]
+        culprits = [products[k] for k in np.flatnonzero(weight > 0.2 * weight.max()).tolist()]
         raise InputError(
             f"{place} is impossible (not positive semidefinite): the entries among {listed(culprits)}"
             " contradict each other."

@@ -119,7 +119,7 @@ def _moments(
 
 
 def _covariance(problem: "Problem", variance: Floats) -> Floats | None:
-    """The products' covariance, or None where they are independent. A given one overwrites ``variance``."""
+    """The products' covariance, or None if they are independent. A given one overwrites ``variance``."""
     demand = problem.demand
     given = demand.correlation if demand.covariance is None else demand.covariance
     if given is None:
@@ -131,7 +131,7 @@ def _covariance(problem: "Problem", variance: Floats) -> Floats | None:
     linked = (stack != 0).any(axis=0) & ~np.eye(products, dtype=bool)
     for k in np.flatnonzero(linked.any(axis=1) & ~normal)[:1]:
         raise InputError(
-            f"product {problem.products[k].name!r} has levels or a distribution, so it is drawn independently;"
+            f"product {problem.products[k].name!r} has levels or a distribution, so it is drawn by itself;"
             " only products with mean and sd can be correlated."
         )
     if demand.covariance is not None:
@@ -204,7 +204,7 @@ def _warn_of_negative_volumes(
     law: DemandLaw, cells: list[Ints], names: Sequence[str], warnings: list[str]
 ) -> None:
     mean, sd = law.given.mean, np.sqrt(law.given.variance)
-    often = (mean < sd * NORMAL.inv_cdf(1 - OFTEN)).any(axis=0)
+    often = np.asarray((mean < sd * NORMAL.inv_cdf(1 - OFTEN)).any(axis=0))
     often[[*law.levels, *law.distributions]] = False
     products = len(law.product_names)
     advice = f"negative more than {OFTEN:.0%} of the time, so a normal distribution describes it poorly."

@@ -11,7 +11,7 @@ from .errors import InputError, listed
 from .limits import MAX_MAGNITUDE
 from .parts import Part, key
 
-KEYS = {
+KEYS: dict[str, list[tuple[str, ...]]] = {
     "beta": [("a", "b", "low", "high")],
     "uniform": [("low", "high")],
     "triangular": [("low", "mode", "high")],

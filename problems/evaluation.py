@@ -54,8 +54,8 @@ def price(instance: Instance, plan: Ints, waiting: Floats | None = None) -> Pric
     mean = float(totals @ probability)
     if isinstance(demand, Moments):
         a, b = normal_weights(instance.objective)
-        variance = np.concatenate([stage.variance for stage in stages], axis=-1) @ growth**2  # type: ignore[misc]
-        total_variance = np.concatenate([stage.total_variance for stage in stages]) @ growth**2  # type: ignore[misc]
+        variance = np.concatenate([stage.variance for stage in stages], axis=-1) @ growth**2
+        total_variance = np.concatenate([stage.total_variance for stage in stages]) @ growth**2
         values = a * by_group[:, 0] + b * np.sqrt(variance)
     else:
         total_variance = (totals - mean) ** 2 @ probability

@@ -14,7 +14,7 @@ from .volumes import Moments, Outcomes, certain_outcome
 
 @dataclass(frozen=True, eq=False)
 class DemandLaw:
-    """Volumes are normal, but for the products in ``levels`` and ``distributions``. Scenarios override all."""
+    """Volumes are normal, but for those in ``levels`` and ``distributions``. Scenarios override all."""
 
     given: Moments  # Of each stream in a period in which it is made.
     levels: dict[int, tuple[Floats, Floats]]  # A product's levels and their probabilities.

@@ -131,7 +131,7 @@ class Problem:
         return Problem(**{**self._arguments(), **changes})
 
     def document(self) -> dict[str, Any]:
-        """The problem as the dicts and lists of its file, without defaults. ``Problem(**document)`` undoes it."""
+        """The dicts and lists of its file, without defaults. ``Problem(**document)`` undoes it."""
         stated = {name: plain(getattr(self, name)) for name in KEYS}
         return {name: value for name, value in stated.items() if value}
 

@@ -168,7 +168,7 @@ def matrix(value: Any, key: str, names: Sequence[str] | None = None, *, signed: 
             suspects = np.flatnonzero(~((np.abs(table[i]) <= MAX_MAGNITUDE) & (signed | (table[i] >= 0))))
         else:
             suspects = np.arange(size)
-        for j in suspects:
+        for j in suspects.tolist():
             table[i, j] = check(row[j], f"row {line(i)}, column {line(j)} of {key}")
     table.flags.writeable = False
     return table

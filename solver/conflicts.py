@@ -78,7 +78,7 @@ def _no_sites_keep(space: SiteSpace, rules: Rules) -> bool:
 
 
 def _limits_cross(space: Space, rules: Rules, geometry: int) -> bool:
-    """Whether a pair's least possible distance exceeds its greatest, by the floor and the triangle inequality."""
+    """Whether a pair's least distance exceeds its greatest, by the floor and the triangle inequality."""
     ruled, first = np.unique(rules.first, return_inverse=True)
     second = np.searchsorted(ruled, rules.second)
     least, most = (

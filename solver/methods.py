@@ -74,7 +74,7 @@ class Method:
             if self.parameters is None:
                 for name in options:
                     raise InputError(f"it takes no options; got {name!r}.")
-                return load(self.entry)  # type: ignore[no-any-return]
+                return load(self.entry)
             parameters = load(self.parameters)
             known = [entry.name for entry in fields(parameters)]
             for name in options:

@@ -169,7 +169,7 @@ def _moves(instance: Instance, plan: Ints) -> tuple[Move, ...]:
             continue
         chance = sum(chances[g] * space.moved(before, after, g) for g in instance.geometries)
         before = _paired(space.owner, before, after) if space.has_copies else before
-        for i in np.flatnonzero(chance):
+        for i in np.flatnonzero(chance).tolist():
             cost = float(np.asarray(chance)[i] * instance.move_cost[i] * instance.growth[stage])
             moves.append(
                 Move(

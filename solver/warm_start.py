@@ -85,7 +85,7 @@ def _risky_volumes(instance: Instance, demand: Moments, plan: Ints) -> Floats:
     if demand.covariance is not None:
         products = demand.covariance.shape[1]
         pull[:, :products] = demand.covariance @ lengths[:products]
-    sd = math.sqrt(max(0.0, instance.growth**2 @ pull @ lengths))
+    sd = math.sqrt(max(0.0, float(instance.growth**2 @ pull @ lengths)))
     return demand.mean + (b / a / sd * instance.growth[:, None] * pull if sd else 0.0)
 
 

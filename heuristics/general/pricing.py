@@ -21,7 +21,7 @@ class Pricer:
         self.walker = new_walker(instance, tables or tables_of(instance), np.random.default_rng(0))
 
     def costs(self, plans: Ints) -> Floats:
-        """The objective of each of (plans, stages, machines) or (layouts, machines); infinite past a limit."""
+        """The objectives of (plans, stages, machines) or (layouts, machines); infinite past a limit."""
         stacked = np.broadcast_to(plans[:, None] if plans.ndim == 2 else plans, (len(plans), *self.shape))
         costs = np.empty(len(plans))
         _price(self.walker, table(stacked, np.int64), costs)

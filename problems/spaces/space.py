@@ -93,7 +93,7 @@ class Space(ABC):
     def faults(self, layout: Ints) -> list[str]:
         """Why the floor does not permit a layout, a sentence for each machine."""
         wrong = np.flatnonzero(~self.allowed[np.arange(self.size), self.column[layout]])
-        return [f"{self.names[i]!r} may not stand at {self.site_name(layout[i], i)}." for i in wrong]
+        return [f"{self.names[i]!r} may not stand at {self.site_name(layout[i], i)}." for i in wrong.tolist()]
 
     def check(self, layout: Ints) -> None:
         """Raise an input error where these codes are no layout at all."""
@@ -153,7 +153,7 @@ class Space(ABC):
             if len(begun) > chunk:
                 stack += [begun[first : first + chunk] for first in reversed(range(0, len(begun), chunk))]
                 continue
-            machine = order[placed]
+            machine = int(order[placed])
             free = self._open_sites(begun, order[:placed], machine)
             if placed and self.owner[order[placed - 1]] == self.owner[machine]:
                 free &= np.arange(free.shape[1]) > begun[:, -1:]

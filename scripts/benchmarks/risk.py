@@ -61,7 +61,7 @@ def run(shared: Path) -> Iterator[Table]:
         rows.append([objective, *(f"{figure:.1f}" for figure in (*times, *sizes)), verdict(linear)])
     yield Table(
         "Growth with the number of scenarios",
-        "The same plant; time per move, and the solve's peak memory by `tracemalloc`. Target: at most tenfold.",
+        "The same plant; time per move, and peak memory by `tracemalloc`. Target: at most tenfold.",
         ["objective", "µs at 100", "µs at 1,000", "MB at 100", "MB at 1,000", "verdict"],
         rows,
     )
