@@ -1,6 +1,7 @@
 """The geometry of a layout, for everything that draws one."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -9,7 +10,8 @@ import numpy as np
 from ..problems.arrays import Floats, Ints
 from ..problems.errors import InputError
 from ..problems.floors import Bays, Cells, Grid, Loop, Sites
-from ..problems.layouts import encode_plan
+from ..problems.instance import Instance
+from ..problems.layouts import Layout, encode_plan
 from ..problems.problem import Problem, instance_of
 from ..problems.result import Result
 from ..problems.spaces.cells import CellSpace
@@ -81,8 +83,16 @@ def plan_of(result: Result) -> Ints:
 
 
 def stages_of(result: Result) -> list[Stage]:
+    return _stages(instance_of(problem_of(result)), plan_of(result))
+
+
+def stages_in(problem: Problem, layouts: Sequence[Layout]) -> list[Stage]:
+    instance = instance_of(problem)
+    return _stages(instance, encode_plan(instance.space, instance.periods, layouts))
+
+
+def _stages(instance: Instance, plan: Ints) -> list[Stage]:
     """A stage for each run of periods with the same layout."""
-    instance, plan = instance_of(problem_of(result)), plan_of(result)
     starts = [0, *(t for t in range(1, len(plan)) if (plan[t] != plan[t - 1]).any())]
     return [
         Stage(plan[first], plan[first - 1] if first else instance.current, range(first, end))

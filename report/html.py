@@ -6,6 +6,7 @@ from ..analysis.robustness_result import Robustness
 from ..data.files import write_whole
 from ..problems.errors import InputError
 from ..problems.result import Result
+from ..simulation.result import Simulation
 
 
 def write_report(subject: object, path: str | os.PathLike[str]) -> None:
@@ -21,4 +22,8 @@ def report_html(subject: object) -> str:
         from .html_robustness import robustness_page
 
         return robustness_page(subject).html()
+    if isinstance(subject, Simulation):
+        from .html_simulation import simulation_page
+
+        return simulation_page(subject).html()
     raise InputError(f"there is no report of a {type(subject).__name__}.")

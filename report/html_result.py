@@ -1,7 +1,6 @@
 """The page of a result: the answer first, then the floor, the moves, the risk and the causes of cost."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from markupsafe import Markup
 
@@ -21,34 +20,31 @@ HALF_WIDTH = 530
 MOST_FLOORS = 25
 
 
-def result_page(result: Result, rivals: Mapping[str, Any] | None = None) -> Page:
+def result_page(result: Result) -> Page:
     problem = problem_of(result)
     title, subtitle = problem.name or "Layout report", describe(problem)
     if not result.layouts:
         return Page(title, subtitle, why_no_layout(result), warnings=result.warnings, notes=problem.notes)
-    sections = [floor_section(result), _plan_section(result)]
+    sections = [_floor_section(result), _plan_section(result)]
     if result.objective is not None:
-        sections += [risk_section(result, rivals), _causes_section(result)]
+        sections += [_risk_section(result), _causes_section(result)]
     sections.append(_search_section(result))
     return Page(
         title, subtitle, verdict(result), main_facts(result), sections, result.warnings, problem.notes
     )
 
 
-def floor_section(result: Result) -> Section:
+def _floor_section(result: Result) -> Section:
     problem, stages = problem_of(result), stages_of(result)
-    shown = [(stage.title if len(stages) > 1 else own_title(result), stage) for stage in stages[:MOST_FLOORS]]
+    shown = [(stage.title if len(stages) > 1 else own_title(result), stage) for stage in stages]
     if (current := instance_of(problem).current) is not None and (current != stages[0].layout).any():
         shown.insert(0, (CURRENT, Stage(current, None, stages[0].periods)))
-    section = floors_section(problem, shown)
-    if len(stages) <= MOST_FLOORS:
-        return section
-    cut = f" The first {MOST_FLOORS} of the plan's {len(stages)} layouts are drawn."
-    return Section(section.title, section.panels, section.text + cut)
+    return floors_section(problem, shown)
 
 
-def floors_section(problem: Problem, shown: Sequence[tuple[str, Stage]], title: str = "The floor") -> Section:
+def floors_section(problem: Problem, layouts: Sequence[tuple[str, Stage]]) -> Section:
     """Layouts under their titles, with arrows to one scale."""
+    shown = layouts[:MOST_FLOORS]
     plan = floor_plan(problem, shown[0][1].layout)
     narrowest = min(block.width for block in plan.machines) / plan.outline.width
     in_pairs = len(shown) > 1 and len(plan.machines) <= 25 and narrowest * HALF_WIDTH > 55
@@ -58,14 +54,15 @@ def floors_section(problem: Problem, shown: Sequence[tuple[str, Stage]], title: 
         for (name, _), scene in zip(shown, scenes, strict=True)
     ]
     flows = [flow for scene in scenes for flow in scene.flows]
-    if not flows:
-        return Section(title, panels)
-    text = "The wider an arrow, the more trips it carries."
-    if plan.points:
-        text = "The arrows show each aisle's traffic."
-    elif not all(flow.resting for flow in flows):
-        text += f" Only the {MOST_RESTING} busiest lanes are drawn."
-    return Section(title, panels, text, pointable=True)
+    sentences = []
+    if flows and plan.points:
+        sentences.append("The arrows show each aisle's traffic.")
+    elif flows:
+        sentences.append("The wider an arrow, the more trips it carries.")
+        sentences += [f"Only the {MOST_RESTING} busiest lanes are drawn."] * any(not f.resting for f in flows)
+    if len(layouts) > MOST_FLOORS:
+        sentences.append(f"The first {MOST_FLOORS} of {len(layouts)} layouts are drawn.")
+    return Section("The floor", panels, " ".join(sentences), pointable=bool(flows))
 
 
 def _plan_section(result: Result) -> Section:
@@ -73,8 +70,8 @@ def _plan_section(result: Result) -> Section:
     return Section("What changes" if result.moves else "Costs", panels)
 
 
-def risk_section(result: Result, rivals: Mapping[str, Any] | None = None) -> Section:
-    found, title = spreads(result, rivals), "If demand turns out otherwise"
+def _risk_section(result: Result) -> Section:
+    found, title = spreads(result), "If demand turns out otherwise"
     if not is_uncertain(found):
         return Section(title, [])
     marks = problem_of(result).objective._levels

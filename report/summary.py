@@ -76,7 +76,14 @@ def main_facts(result: Result) -> list[Fact]:
 
 def further_facts(result: Result) -> list[Fact]:
     """How the answer was found."""
-    return [] if result.method == "evaluate" else [_effort(result)]
+    facts, details = [] if result.method == "evaluate" else [_effort(result)], result.details
+    if "links" in details:
+        fewest = "proven the fewest" if details.get("links_proven") else "the fewest found"
+        facts.append(Fact("Links", figure(details["links"]), f"between machines; {fewest}"))
+    if details.get("fixed_flow_cost") is not None:
+        remark = "with the flows held to those links; the cost above routes them anew"
+        facts.append(Fact("Fixed-flow cost", figure(details["fixed_flow_cost"]), remark))
+    return facts
 
 
 def _cost(result: Result) -> Fact:

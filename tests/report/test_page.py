@@ -109,3 +109,15 @@ def test_a_robustness_page_needs_only_the_indices():
     html = report_html(fw.robustness(problem, problem.current, periods=0, samples=0, frontier=False))
     assert "there is no verdict" in html
     assert "LPRI" in html
+
+
+def test_a_simulation_page_names_the_busiest_machine(opened):
+    departments = [{"name": name, "capacity": 100} for name in ("<b>Saw", "Mill")]
+    product = {"name": "p", "route": ["<b>Saw", "Mill"], "mean": 10, "times": [8, 1]}
+    problem = fw.Problem(floor=fw.Grid(1, 2), departments=departments, products=[product])
+    page = opened(fw.simulate(problem, {"<b>Saw": "A2", "Mill": "A1"}, replications=2))
+    assert (
+        "The busiest is <b>Saw at A2, with work for 80% of a period."
+        in page.locator(".verdict").text_content()
+    )
+    assert page.locator("svg.floor").count() == 1

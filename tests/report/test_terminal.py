@@ -109,7 +109,7 @@ def test_aisles_and_copies_get_their_tables():
     problem = fw.read("machine-copies")
     text = printed(fw.evaluate(problem, some_layout(problem, 0)), 120)
     assert "Flows between machines" in text
-    assert re.search(r"Utilisation.*\n.*\n.*\d%", text)
+    assert re.search(r"\nLathe +[A-C]\d +[\d.]+ +60 +[\d.]+%", text)
 
 
 def test_printing_loads_no_heavy_library():
