@@ -79,7 +79,9 @@ class AssignmentBlock(FloorBlock):
     def _distance(self, first: int, second: int, geometry: int) -> Term:
         flags, distances = self._cases(first, second)
         scaled = distances / self.unit
-        return Term(dot(scaled, flags), scaled.min(), scaled.max())
+        # With the least distance as a constant, there is a bound even before the solver has one.
+        least = float(scaled.min())
+        return Term(least + dot(scaled - least, flags), least, scaled.max())
 
     def _cases(self, first: int, second: int) -> tuple[list[Any], Floats]:
         """Expressions of which exactly one is 1, and the distance that each stands for."""

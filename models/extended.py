@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from ..problems import values
@@ -24,7 +25,7 @@ class ExtendedModel(LayoutModel):
     """It is exact as it stands, for a user's own solver, and has no constraints against mirror images."""
 
     def __init__(
-        self, problem: Problem, instance: Instance, formulation: str, warnings: Sequence[str]
+        self, instance: Instance, formulation: str, *, problem: Problem, warnings: Sequence[str]
     ) -> None:
         super().__init__(instance, formulation)
         self.problem, self.warnings = problem, tuple(warnings)
@@ -52,6 +53,7 @@ class ExtendedModel(LayoutModel):
 
         The run's costs are the model's objective, negated where it is maximised.
         """
+        self._check_binaries()
         judge = _Judge(self)
         rounds = Rounds(self, solver, judge, own_objective=judge.own_objective)
         with self._without_cones():
@@ -64,6 +66,12 @@ class ExtendedModel(LayoutModel):
                 for variable, value in judge.best_values:
                     variable.set_value(value, skip_validation=True)
         self.solved = run.plan
+
+    def _check_binaries(self) -> None:
+        any_layout = self.instance.space.random_layout(np.random.default_rng(0))
+        for floor in self.floors:
+            if not all(flag.fixed or flag.is_integer() for flag, _ in floor.decisions(any_layout)):
+                raise InputError("the model's binaries were relaxed, so its solution would be no layout.")
 
     def _try(self, plan: Ints, rounds: Rounds, run: Run) -> None:
         self.touch(plan)

@@ -5,34 +5,32 @@ and it captures the whole process's output, which hides the progress display and
 """
 
 import math
+import os
+import pickle
+import subprocess
+import sys
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
-import highspy
 import numpy as np
 
 from ..problems import clock
-from ..problems.arrays import Floats
 from ..problems.errors import InputError
 from ..problems.run import Run
+from . import highs_search
 from .answers import UNBOUNDED, Answer, objective_unit
+from .highs_search import Job, Send
 from .matrix import Matrix, matrix_of
 
 POLL_SECONDS = 0.02
-GRACE_SECONDS = 0.1
-# A start from our own searches is seldom beaten by HiGHS's, so its time is better spent on the bound.
-FOR_PROOF = {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_allow_restart": False,
-}
-Status = highspy.HighsModelStatus
+GRACE_SECONDS = 0.08  # For HiGHS's last report.
+# HiGHS cannot be interrupted within an LP, and a large one takes minutes. It gets a process that can be ended.
+MOST_ENTRIES_IN_THREAD = 20_000
+TRUSTED = ("Optimal", "TimeLimit", "Interrupt", "SolutionLimit")
 
 
 def solve_with_highs(
@@ -45,124 +43,97 @@ def solve_with_highs(
         on_solution()
         return Answer(matrix.offset, matrix.offset, True)
     unit = objective_unit(magnitude, float(np.abs(matrix.cost).max()))
-    search = _Search(matrix, unit, run)
-    best = _follow(search, matrix, run, on_solution)
-    run.count(search.nodes)
-    status = search.status
-    if status == Status.kUnboundedOrInfeasible and matrix.plain_bound() > -math.inf:
-        status = Status.kInfeasible
-    if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
-        raise InputError(UNBOUNDED)
-    if status == Status.kInfeasible:
-        return Answer(bound=math.inf, finished=True)
-    bound = matrix.plain_bound()
-    if status in (None, Status.kOptimal, Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit):
-        bound = max(bound, search.bound * unit + matrix.offset if search.bound < math.inf else -math.inf)
-    else:
-        run.warn(f"HiGHS gave up on the model, with the status {status.name[1:]}.")
-    return Answer(best, bound, status == Status.kOptimal)
-
-
-def _follow(search: "_Search", matrix: Matrix, run: Run, on_solution: Callable[[], None]) -> float:
-    """Load each better solution until the search ends. Return the last one's objective."""
-    best, patience = math.inf, math.inf
-    search.start()
-    try:
-        # Some of HiGHS's steps cannot be interrupted; its thread is then left to end by itself.
-        while clock.now() < patience:
-            if run.should_stop() and not search.cancelled:
-                search.cancelled, patience = True, clock.now() + GRACE_SECONDS
-            try:
-                solution = search.solutions.get(timeout=POLL_SECONDS)
-            except Empty:
-                continue
-            if solution is None:
-                break
-            best = float(matrix.cost @ solution) + matrix.offset
-            matrix.load(solution)
+    best, bound, nodes, ending = math.inf, -math.inf, 0, "Interrupt"
+    loaded = None
+    for kind, content in _reports(_job(matrix, unit, run), run):
+        if kind == "bound":
+            bound, nodes = max(bound, content[0] if content[0] < math.inf else bound), max(nodes, content[1])
+        elif kind == "end":
+            ending = content
+        elif loaded is None or (content != loaded).any():
+            loaded, best = content, float(matrix.cost @ content) + matrix.offset
+            matrix.load(content)
             on_solution()
+    run.count(nodes)
+    if ending == "Infeasible" or (ending == "UnboundedOrInfeasible" and matrix.plain_bound() > -math.inf):
+        return Answer(best, math.inf, True)
+    if ending.startswith("Unbounded"):
+        raise InputError(UNBOUNDED)
+    if ending == "ModelError":
+        raise InputError("HiGHS rejects the model; look for huge, infinite or NaN numbers in it.")
+    if ending not in TRUSTED:
+        run.warn(f"HiGHS gave up on the model, with the status {ending}.")
+        bound = -math.inf
+    return Answer(best, max(matrix.plain_bound(), bound * unit + matrix.offset), ending == "Optimal")
+
+
+def _job(matrix: Matrix, unit: float, run: Run) -> Job:
+    options = {"random_seed": run.seed % 2**31}
+    if run.iteration_limit is not None:
+        options["mip_max_nodes"] = min(2**31 - 1, max(1, run.iteration_limit - run.iterations))
+    start = np.array([variable.value for variable in matrix.variables], dtype=np.float64)
+    return {
+        **{name: value for name, value in vars(matrix).items() if isinstance(value, np.ndarray)},
+        "cost": matrix.cost / unit,
+        "start": np.where(matrix.integer, start, np.nan),
+        "options": options,
+        "deadline": time.time() + run.remaining(),
+    }
+
+
+def _reports(job: Job, run: Run) -> Iterator[tuple[str, Any]]:
+    """What HiGHS reports until it ends, or until just after the run should stop."""
+    reports: SimpleQueue[tuple[str, Any]] = SimpleQueue()
+    is_large = len(job["entries"]) > MOST_ENTRIES_IN_THREAD
+    cancelled, patience = threading.Event(), math.inf
+    with _in_process(job, reports.put) if is_large else _in_thread(job, reports.put, cancelled):
+        while clock.now() < patience:
+            if run.should_stop() and not cancelled.is_set():
+                cancelled.set()
+                patience = clock.now() + GRACE_SECONDS
+            with suppress(Empty):
+                yield (report := reports.get(timeout=POLL_SECONDS))
+                if report[0] == "end":
+                    return
+
+
+@contextmanager
+def _in_thread(job: Job, send: Send, cancelled: threading.Event) -> Iterator[None]:
+    threading.Thread(target=highs_search.search, args=(job, send, cancelled), name="HiGHS").start()
+    try:
+        yield
     finally:
-        search.cancelled = True
-    return best
+        cancelled.set()
 
 
-class _Search(threading.Thread):
-    """HiGHS keeps its pool of workers per thread, so a fresh thread is free of other solves' settings."""
+@contextmanager
+def _in_process(job: Job, send: Send) -> Iterator[None]:
+    process = subprocess.Popen(
+        [sys.executable, "-P", highs_search.__file__],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
+        # The terminal's Ctrl-C is for this process alone.
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
+    orders, reports = process.stdin, process.stdout
+    assert orders is not None and reports is not None
 
-    def __init__(self, matrix: Matrix, unit: float, run: Run) -> None:
-        super().__init__(name="HiGHS")
-        self.solutions: SimpleQueue[Floats | None] = SimpleQueue()  # None marks the end.
-        self.cancelled = False
-        self.status: Any = None
-        self.bound, self.nodes = -math.inf, 0
-        self._is_mip = bool(matrix.integer.any())
-        self._highs = highs = highspy.Highs()
-        options: dict[str, Any] = {
-            "output_flag": False,
-            "threads": 1,
-            "mip_rel_gap": 0.0,
-            "mip_abs_gap": 0.0,
-            "random_seed": run.seed % 2**31,
-            "time_limit": run.remaining(),
-        }
-        known = [k for k in np.flatnonzero(matrix.integer) if matrix.variables[k].value is not None]
-        if known:
-            options.update(FOR_PROOF)
-        if run.iteration_limit is not None:
-            options["mip_max_nodes"] = min(2**31 - 1, max(1, run.iteration_limit - run.iterations))
-        for name, value in options.items():
-            _check(highs.setOptionValue(name, value), f"the option {name}")
-        _check(highs.passModel(_program(matrix, unit)), "the model")
-        if known:
-            # HiGHS completes a start, and drops one that is infeasible.
-            start = np.array([matrix.variables[k].value for k in known], dtype=np.float64)
-            highs.setSolution(len(known), np.array(known, dtype=np.int32), start)
-        self._whole_start = len(known) in (0, matrix.integer.sum())
-        highs.cbMipInterrupt += self._on_progress
-        highs.cbMipImprovingSolution += self._on_solution
+    def relay() -> None:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            pickle.dump(job, orders)
+            orders.flush()
+            while True:
+                send(pickle.load(reports))
+        send(("end", "Crashed"))  # Such as for want of memory. After a proper end, nobody reads this.
 
-    def run(self) -> None:
-        highs = self._highs
-        try:
-            highs.run()
-            info = highs.getInfo()
-            if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-                self.solutions.put(np.array(highs.getSolution().col_value))
-            if self._is_mip:
-                self.bound, self.nodes = info.mip_dual_bound, max(0, info.mip_node_count)
-            elif highs.getModelStatus() == Status.kOptimal:
-                self.bound = info.objective_function_value
-            self.status = highs.getModelStatus()
-        finally:
-            highs.clearCallbacks()
-            highspy.Highs.resetGlobalScheduler(False)
-            self.solutions.put(None)
-
-    def _on_progress(self, event: Any) -> None:
-        # While HiGHS completes a partial start, the bounds that it reports hold for that start only.
-        if self._whole_start:
-            self.bound, self.nodes = event.data_out.mip_dual_bound, event.data_out.mip_node_count
-        if self.cancelled:
-            event.interrupt()
-
-    def _on_solution(self, event: Any) -> None:
-        self.solutions.put(np.array(event.data_out.mip_solution))
-
-
-def _program(matrix: Matrix, unit: float) -> Any:
-    program = highspy.HighsLp()
-    program.num_col_, program.num_row_ = len(matrix.variables), len(matrix.row_low)
-    program.col_cost_ = matrix.cost / unit
-    program.col_lower_, program.col_upper_ = matrix.low, matrix.high
-    program.row_lower_, program.row_upper_ = matrix.row_low, matrix.row_high
-    kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
-    program.integrality_ = [kinds[flag] for flag in matrix.integer.tolist()]
-    table = program.a_matrix_
-    table.format_ = highspy.MatrixFormat.kRowwise
-    table.start_, table.index_, table.value_ = matrix.starts, matrix.columns, matrix.entries
-    return program
-
-
-def _check(status: Any, what: str) -> None:
-    if status == highspy.HighsStatus.kError:
-        raise InputError(f"HiGHS rejects {what}; look for huge, infinite or NaN numbers in it.")
+    (relaying := threading.Thread(target=relay, name="HiGHS", daemon=True)).start()
+    try:
+        yield
+    finally:
+        process.kill()
+        relaying.join()
+        with suppress(OSError), process:  # Closes the pipes and waits.
+            pass

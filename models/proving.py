@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ..problems.arrays import Ints
+from ..problems.errors import located
 from ..problems.evaluation import cost, price
 from ..problems.instance import Instance
 from ..problems.run import Run
@@ -75,6 +76,9 @@ class Rounds:
     def _take(self, run: Run) -> None:
         layouts = self._layouts
         self._last = plan = layouts.plan()
+        with located("the model's solution is no layout"):  # One of its own constraints was taken out.
+            for layout in plan:
+                layouts.instance.space.check(layout)
         if price(layouts.instance, plan).faults:  # It breaks a limit by less than the solver's tolerance.
             layouts.exclude(plan)
             self._tightened = True

@@ -4,8 +4,9 @@ from ..problems.instance import Instance
 from ..problems.risk import normal_weights
 from ..problems.spaces.bays import BaySpace
 from ..problems.volumes import Moments
+from .copies_scope import why_no_model
 
-FORMULATIONS = ("linear", "compact", "quadratic")
+FORMULATIONS = ("linear", "compact", "quadratic", "cubic")
 
 
 def sd_weight(instance: Instance) -> float:
@@ -20,7 +21,8 @@ def refusal(instance: Instance) -> str | None:
     if isinstance(instance.space, BaySpace) and instance.space.euclidean:
         return f"Euclidean distances between bays are not linear; {instead}"
     if instance.routing is not None:
-        return f"jobs choose among copies, or cause empty travel or waiting; {instead}"
+        reason = why_no_model(instance)
+        return reason and f"{reason}; {instead}"
     if sd_weight(instance) < 0:
         return (
             f"{instance.objective} falls as the spread of cost grows, so no linear model bounds it; {instead}"

@@ -46,6 +46,11 @@ def choose_formulation(instance: Instance, wish: str | None, seconds: float = ma
         compact = size_of(instance, "compact")
         if _seconds(compact) < _seconds(size):
             formulation, size = "compact", compact
+    check_fits(size, seconds)
+    return formulation
+
+
+def check_fits(size: Size, seconds: float) -> None:
     if not _fits(size, seconds):
         memory = _bytes(size) > MOST_BYTES
         need = f"{_bytes(size) / 1e9:,.0f} GB of memory" if memory else f"{_seconds(size):.2g} s to build"
@@ -54,7 +59,6 @@ def choose_formulation(instance: Instance, wish: str | None, seconds: float = ma
             f"the model is too large: its {size.items:,.0f} or so variables and constraints would take about"
             f" {need}. {advice} the method auto."
         )
-    return formulation
 
 
 def size_of(instance: Instance, formulation: str) -> Size:

@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from ..models.answers import OutOfTimeError
+from ..models.copies import RoutedModel, routed_formulation
 from ..models.layouts import LayoutModel
 from ..models.proving import prove
 from ..models.scope import FORMULATIONS
@@ -33,18 +34,22 @@ class MipParameters:
         check_solver(self.solver)
         values.optional(values.one_of(*FORMULATIONS), self.formulation, "formulation")
         values.flag(self.warm_start, "warm_start")
-        if self.formulation == "quadratic" and self.solver == "highs":
-            raise InputError("HiGHS cannot solve the quadratic formulation; choose a solver such as 'scip'.")
+        if self.formulation in ("quadratic", "cubic") and self.solver == "highs":
+            raise InputError(
+                f"HiGHS cannot solve the {self.formulation} formulation; choose a solver such as 'scip'."
+            )
 
 
 def mip(instance: Instance, run: Run, parameters: MipParameters) -> None:
-    formulation = choose_formulation(instance, parameters.formulation, run.remaining())
+    choose = choose_formulation if instance.routing is None else routed_formulation
+    build = LayoutModel if instance.routing is None else RoutedModel
+    formulation = choose(instance, parameters.formulation, run.remaining())
     if parameters.warm_start:
         offer(instance, run, short_search(instance, run).plan)
     if not run.should_stop():
         run.details["formulation"] = formulation
         with suppress(OutOfTimeError):
-            prove(LayoutModel(instance, formulation, run.should_stop), run, parameters.solver)
+            prove(build(instance, formulation, run.should_stop), run, parameters.solver)
 
 
 def short_search(instance: Instance, run: Run) -> Run:

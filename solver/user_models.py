@@ -7,6 +7,7 @@ from typing import Any
 
 from ..data.files import check_writable, write_whole
 from ..models.answers import objective_of
+from ..models.copies import RoutedModel, routed_formulation
 from ..models.extended import ExtendedModel
 from ..models.scope import FORMULATIONS, refusal
 from ..models.sizes import choose_formulation
@@ -46,7 +47,9 @@ def build_model(problem: Problem, formulation: str | None = None) -> Any:
         )
     if (reason := refusal(instance)) is not None:
         raise InputError(f"this problem has no model: {reason}.")
-    formulation = choose_formulation(instance, formulation)
+    formulation = (choose_formulation if instance.routing is None else routed_formulation)(
+        instance, formulation
+    )
     run = new_run(PROOF_SECONDS, None, None, 0, None)
     with announcing_compilation():
         references = references_for(instance, run, False, 1.0)
@@ -54,7 +57,8 @@ def build_model(problem: Problem, formulation: str | None = None) -> Any:
         raise InputError(
             "regret needs each scenario's own optimum, but no feasible layout was found for one."
         )
-    return ExtendedModel(problem, references.instance, formulation, run.warnings).model
+    build = ExtendedModel if instance.routing is None else RoutedModel
+    return build(references.instance, formulation, problem=problem, warnings=run.warnings).model
 
 
 def solve_model(
