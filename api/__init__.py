@@ -4,7 +4,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .analysis.compare import compare
     from .analysis.robustness import robustness
+    from .analysis.sensitivity import sensitivity
     from .analysis.stochastic_value import stochastic_value
     from .data.reading import read
     from .files import read_result, write
@@ -23,7 +25,9 @@ if TYPE_CHECKING:
 
 # Each name loads when it is first used, so that importing the package costs nothing.
 _HOMES = {
+    "analysis.compare": ["compare"],
     "analysis.robustness": ["robustness"],
+    "analysis.sensitivity": ["sensitivity"],
     "analysis.stochastic_value": ["stochastic_value"],
     "data.reading": ["read"],
     "files": ["read_result", "write"],
@@ -63,6 +67,7 @@ __all__ = [
     "Sites",
     "Status",
     "build_model",
+    "compare",
     "evaluate",
     "export",
     "layout_network",
@@ -70,6 +75,7 @@ __all__ = [
     "read",
     "read_result",
     "robustness",
+    "sensitivity",
     "simulate",
     "solve",
     "solve_model",

@@ -7,9 +7,11 @@ from typing import Any, NoReturn
 
 import click
 
+from .commands.compare import compare
 from .commands.example import example
 from .commands.export import export
 from .commands.robustness import robustness
+from .commands.sensitivity import sensitivity
 from .commands.shared import BAD_INPUT, INTERRUPTED, NO_LAYOUT
 from .commands.simulate import simulate
 from .commands.solve import evaluate, solve
@@ -17,7 +19,7 @@ from .problems.errors import InfeasibleError, InputError
 
 
 @click.group(
-    commands=[solve, evaluate, robustness, simulate, export, example],
+    commands=[solve, evaluate, robustness, simulate, compare, sensitivity, export, example],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="floorwise")

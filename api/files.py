@@ -43,8 +43,17 @@ def write(subject: object, path: str | os.PathLike[str]) -> None:
         from .data.files import write_whole
 
         write_whole(path, json.dumps(subject.to_dict(), allow_nan=False) + "\n")
+    elif hasattr(subject, "_sheets") and extension in (".csv", ".xlsx"):
+        from .data.cells import csv_bytes, xlsx_bytes
+        from .data.files import write_whole
+
+        sheets = subject._sheets()
+        write_whole(
+            path, xlsx_bytes(sheets) if extension == ".xlsx" else csv_bytes(next(iter(sheets.values())))
+        )
     else:
-        raise InputError(f"{path}: this is saved as .json or .html.")
+        tables = ".csv, .xlsx, " * hasattr(subject, "_sheets")
+        raise InputError(f"{path}: this is saved as {tables}.json or .html.")
 
 
 def read_result(path: str | os.PathLike[str], problem: Problem | None = None) -> Result:
