@@ -115,13 +115,13 @@ class _Search:
 def _twins(instance: Instance) -> Ints:
     """For each filler, the filler before it that is just like it; otherwise -1."""
     space, streams, rules = bay_space(instance), instance.streams, instance.rules
-    plain = space.allowed.all(axis=1) & ~space.site_cost.any(axis=1)
+    plain = np.asarray(space.allowed.all(axis=1) & ~space.site_cost.any(axis=1))
     plain[np.concatenate([streams.origin, streams.destination, rules.first])] = False
     if instance.current is not None:
         plain &= instance.move_cost == 0
     twin = np.full(space.size, -1, dtype=np.int64)
     last: dict[tuple[float, float], int] = {}
-    for i in np.flatnonzero(plain):
+    for i in np.flatnonzero(plain).tolist():
         kind = (space.area[i], space.least_breadth[i])
         twin[i], last[kind] = last.get(kind, -1), i
     return twin

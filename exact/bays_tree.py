@@ -106,7 +106,7 @@ def _locate(floor: Floor, guide: Guide, tree: Tree, depth: int) -> float:
             if tree.bay[i] < 0:
                 span[i, 0], span[i, 1], span[i, 2], span[i, 3] = edge, far_edge, 0.0, floor.length
                 span[i, 4] = 0.0
-                rest |= 1 << (i & 31)
+                rest |= 1 << (i & 31)  # With more machines there is no table to look it up in.
                 if floor.places_matter:
                     cost += guide.later_rent[i, bays] + (
                         floor.move_cost[i] if floor.home[i, 0] < edge else 0.0

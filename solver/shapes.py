@@ -34,8 +34,8 @@ def why_no_shapes(instance: Instance, budget: Run) -> str:
     if near is None:
         return _why_no_sites(instance)
     few = _with_fewest_misshapen(trials, near)
-    misshapen = np.flatnonzero(space.misshapen(few))
-    if not len(misshapen):
+    misshapen = np.flatnonzero(space.misshapen(few)).tolist()
+    if not misshapen:
         return "One exists, though: allow more time or iterations."
     sides = _shorter_sides(space, few)
     needs = [f"{space.needs(i, sides[i])} for {space.names[i]!r}" for i in misshapen]
@@ -102,7 +102,7 @@ class _Trials:
     ) -> Ints:
         """Bisect for the layout with the least need, between ``low`` and that of ``layout``."""
         for _ in range(HALVINGS):
-            if need(layout) <= low * 1.001:
+            if self.budget.should_stop() or need(layout) <= low * 1.001:
                 break
             middle = math.sqrt(low * need(layout))
             if (found := self.layout_on(floor_at(middle))) is None:
@@ -120,6 +120,8 @@ def _with_fewest_misshapen(trials: _Trials, layout: Ints) -> Ints:
     """Hold each misshapen machine to its limits in turn, then ease the rest as little as may be."""
     space = trials.space
     for machine in np.flatnonzero(space.misshapen(layout))[: 2 * MOST_NAMED]:
+        if trials.budget.should_stop():
+            break
         others = space.misshapen(layout)
         if others[machine]:
             others[machine] = False

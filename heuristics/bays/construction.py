@@ -5,8 +5,9 @@ import numpy as np
 from ...problems.arrays import Bools, Ints
 from ...problems.spaces.bays import BaySpace
 
-# How far each attempt strays from the order of area.
-SHUFFLES = (1.0, 0.3, 0.0, 0.1, 0.5)
+# How far each attempt strays from the order of area, before a last one that keeps it.
+SHUFFLES = (1.0, 0.3, 0.1, 0.5)
+MOST_STEPS = 1_000  # Attempts × machines, so that a hopeless large floor is soon given up.
 
 
 def shaped_layout(space: BaySpace, rng: np.random.Generator, direction: int | None = None) -> Ints:
@@ -19,7 +20,7 @@ def shaped_layout(space: BaySpace, rng: np.random.Generator, direction: int | No
     ideal = np.log(space.area) / 2
     leeway = np.clip(np.log(space.most_breadth) - ideal, 0.0, np.ptp(ideal) + 1.0)
     attempts = []
-    for shuffle in SHUFFLES:
+    for shuffle in (*SHUFFLES[: MOST_STEPS // space.size], 0.0):
         order = np.argsort(ideal + leeway * shuffle * rng.uniform(-1, 1, space.size))
         for way in directions:
             misfit, ends = _best_cuts(space, order, way, rng)

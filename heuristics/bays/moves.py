@@ -36,6 +36,11 @@ def _below(walk: Walk, size: int) -> int:
     return int(uniform(walk.stream) * size)
 
 
+@inlined
+def _signed(index: np.uint32) -> int:
+    return np.int64(index)  # type: ignore[return-value]  # In numba, int() would leave it unsigned.
+
+
 @inner
 def _reverse(tape: Indices, start: int, end: int) -> None:
     for k in range((end - start) // 2):
@@ -81,12 +86,12 @@ def _partner(floor: Floor, walk: Walk) -> tuple[int, int]:
     choice = uniform(walk.stream)
     if choice < 0.3 and len(floor.weight):
         pair = _below(walk, len(floor.weight))
-        one, other = np.int64(floor.first[pair]), np.int64(floor.second[pair])
+        one, other = _signed(floor.first[pair]), _signed(floor.second[pair])
         if choice < 0.15:
             one, other = other, one
         beside = walk.tape[walk.position[other] + _below(walk, 3) - 1]
         if beside < size:
-            other = np.int64(beside)
+            other = _signed(beside)
     elif choice < 0.6:
         # At about the same height in the next bay.
         beyond = walk.tape[walk.head[one] - 2 if choice < 0.45 else walk.tail[one] + 1]
@@ -94,7 +99,7 @@ def _partner(floor: Floor, walk: Walk) -> tuple[int, int]:
             height = (walk.position[one] - walk.head[one] + uniform(walk.stream)) / (
                 walk.tail[one] - walk.head[one]
             )
-            other = np.int64(
+            other = _signed(
                 walk.tape[walk.head[beyond] + int(height * (walk.tail[beyond] - walk.head[beyond]))]
             )
     return one, other

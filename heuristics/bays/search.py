@@ -26,6 +26,7 @@ FEASIBLE_SHARE = (0.35, 0.9)  # The penalty adapts so that a walk is feasible fo
 # A cycle's moves for each pair of machines: at first, and at most.
 SHORTEST, LONGEST = 30, 1500
 GROWTH = 1.25
+LARGE = 60  # With more machines, a few long cycles beat many short ones.
 
 
 def serves(instance: Instance) -> bool:
@@ -68,7 +69,7 @@ def _chain(instance: Instance, floors: dict[int, Floor], whole: Run, run: Run) -
     known = whole if run.iteration_limit is None else run
     given = [instance.stretched(plan)[0] for plan in (run.start, instance.current) if plan is not None]
     ways = rng.permutation(list(floors)).tolist()
-    effort = float(SHORTEST)
+    effort, haste = float(SHORTEST), max(1.0, space.size / LARGE)
     for cycle in itertools.count():
         if run.cost == 0 and (instance.mean_weights >= 0).all():
             run.prove()
@@ -83,9 +84,9 @@ def _chain(instance: Instance, floors: dict[int, Floor], whole: Run, run: Run) -
             if best is not None and _way(space, best) in floors and cycle >= 12 and rng.random() < 0.3:
                 way = _way(space, best)
             layout, heat = shaped_layout(space, rng, way), _draw(rng, *HOT)
-        moves = int(_draw(rng, SHORTEST, effort) * space.size**2)
+        moves = int(_draw(rng, min(effort, SHORTEST * haste**2), effort) * space.size**2)
         _cool(space, floors[_way(space, layout)], layout, heat, moves, rng, run)
-        effort = min(LONGEST, effort * GROWTH)
+        effort = min(LONGEST, effort * GROWTH * haste)
 
 
 def _draw(rng: np.random.Generator, low: float, high: float) -> float:

@@ -7,6 +7,8 @@ import numpy as np
 from ...problems.arrays import Ints
 from ...problems.instance import Instance
 from ...problems.run import Run
+from ...problems.spaces.bays import BaySpace
+from ..bays.construction import shaped_layout
 from ..compilation import kernel
 from ..references import by_reference
 from .cost import load
@@ -29,7 +31,12 @@ class Chain:
         self._offered = math.inf
 
     def random_plan(self) -> Ints:
-        return self.instance.stretched(self.instance.space.random_layout(self.rng))
+        space = self.instance.space
+        # Few random layouts of bays keep the shape limits, and on a large floor none does.
+        layout = (
+            shaped_layout(space, self.rng) if isinstance(space, BaySpace) else space.random_layout(self.rng)
+        )
+        return self.instance.stretched(layout)
 
     def given_plan(self) -> Ints | None:
         """The user's start, or else the best plan so far."""

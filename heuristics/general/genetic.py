@@ -23,6 +23,8 @@ def _evolve(instance: Instance, tables: Tables, run: Run, parameters: GeneticPar
     chain = Chain(instance, tables, run)
     given = chain.given_plan()
     chain.typical_change()
+    if given is None and parameters.local_search and instance.space.kind == "bays":
+        given = chain.random_plan()  # So that at least one founder has the right shapes.
     people = _population(chain, parameters)
     if given is not None:
         people.plan[:] = given

@@ -44,7 +44,7 @@ class BaySpace(Space):
         for department in departments:
             if department.area is None:
                 raise InputError(f"department {department.name!r} needs an area on a floor of bays.")
-        machines = [departments[k] for k in self.owner]
+        machines = [departments[k] for k in self.owner.tolist()]
         self.area = np.array([machine.area for machine in machines])
         self.max_aspect = np.array([m.max_aspect or floor.max_aspect or math.inf for m in machines])
         self.min_side = np.array(
@@ -116,7 +116,8 @@ class BaySpace(Space):
         codes = (
             np.asarray(direction)[..., None] * self.size + np.cumsum(starts, axis=-1) - 1
         ) * self.size + rank
-        return np.take_along_axis(*np.broadcast_arrays(codes, np.argsort(order, axis=-1)), axis=-1)
+        codes, places = np.broadcast_arrays(codes, np.argsort(order, axis=-1))
+        return np.take_along_axis(codes, places, axis=-1)
 
     def site_name(self, code: int, machine: int) -> str:
         direction, bay, rank = self.split(np.asarray(code))
@@ -165,7 +166,7 @@ class BaySpace(Space):
         return super().faults(layout) + [
             f"{self.names[i]!r} is {sides[i, 0]:.4g} × {sides[i, 1]:.4g},"
             f" which needs {self.needs(i, sides[i].min())}."
-            for i in np.flatnonzero(self.misshapen(layout))
+            for i in np.flatnonzero(self.misshapen(layout)).tolist()
         ]
 
     def needs(self, machine: int, side: float) -> str:

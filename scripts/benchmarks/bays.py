@@ -11,8 +11,8 @@ from tables import Table, best_known, gap_percent, verdict
 import floorwise as fw
 
 RANGES = ("0.4:0.6", "0.25:0.5", "0.5:0.75", "0.25:0.6")
-VALUES = {"van-camp": (1130.43, 1100.44, 1669.66, 1728.35), "bazaraa": (1328.62, 1510.47, 1797.79, 2199.68)}
-ROUNDING = 0.006  # The reference values have two decimals.
+VALUES = {"van-camp": (1130.43, 1100.44, 1669.66, 1728.35), "bazaraa": (1328.62, 1510.47, 1797.79, 2199.67)}
+ROUNDING = 0.005  # The reference values have two decimals.
 SEEDS = 10
 SMALL = 19
 CLOSE = 1e-8

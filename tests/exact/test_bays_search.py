@@ -25,13 +25,13 @@ def least_cost(instance):
 
 @pytest.mark.parametrize(
     ("example", "values"),
-    [("van-camp", (1130.43, 1100.44, 1669.66, 1728.35)), ("bazaraa", (1328.62, 1510.47, 1797.79, 2199.68))],
+    [("van-camp", (1130.43, 1100.44, 1669.66, 1728.35)), ("bazaraa", (1328.62, 1510.47, 1797.79, 2199.67))],
 )
 def test_proves_the_examples(example, values):
     for objective, value in zip(RANGES, values, strict=True):
         result = fw.solve(fw.read(example), "exact", objective=objective, iterations=10**9, workers=1)
         assert result.status == "optimal"
-        assert result.objective == pytest.approx(value, abs=0.006)
+        assert result.objective == pytest.approx(value, abs=0.005)
 
 
 @pytest.mark.parametrize(("objective", "value"), [(RANGES[1], 945.45), (RANGES[3], 1678.53)])

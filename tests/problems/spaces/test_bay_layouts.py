@@ -35,7 +35,7 @@ def test_lists_and_counts_each_permitted_layout_once(seed):
     assert space.count_layouts() == len(expected) or "allowed" in second
 
 
-def test_a_tight_floor_is_listed_without_trying_its_trillions_of_orders():
+def test_a_tight_floor_is_listed_without_trying_its_two_billion_layouts():
     areas = [1, 1, 1, 1, 4, 4, 16, 16, 16, 16]
     departments = [{"name": str(k), "area": area} for k, area in enumerate(areas)]
     floor = {"kind": "bays", "width": 19, "height": 4, "max_aspect": 1, "direction": "vertical"}
