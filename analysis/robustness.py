@@ -83,6 +83,8 @@ def robustness(
             study.add_penalty(periods, run.side(0.65 if frontier and study.is_uncertain else 1.0))
         if frontier:
             study.add_frontier(run.side())
+    if run.interrupt.is_set():
+        study.notes.append("The analysis was stopped before its time was up.")
     return Robustness(
         **study.figures,
         notes=tuple(study.notes),

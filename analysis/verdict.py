@@ -50,6 +50,8 @@ def verdict(penalty: Penalty, uncertainty: float, has_move_costs: bool, planned:
         )
     if kept - single > WORTH_MOVING * abs(kept):
         once = f", whose moves cost {_rounded(penalty.change_cost)} once" * has_move_costs
+        if penalty.change_cost > penalty.mean(penalty.growth * (penalty.kept - penalty.single)):
+            once += ": more than it saves within the horizon"
         sentences.append(
             f"Of that, {_rounded(kept - single)} a period comes from a better single layout{once}."
         )

@@ -76,7 +76,7 @@ def _shuffles(items: Ints, count: int, rng: np.random.Generator) -> Ints:
 
 def nudged(space: Space, layouts: Ints, rng: np.random.Generator) -> Ints:
     """One random change to each layout. A change is as likely as its reverse."""
-    count, n = layouts.shape
+    count, n = len(layouts), space.size
     own = layouts[np.arange(count), rng.integers(n, size=count)]
     if isinstance(space, BaySpace):
         if rng.random() < 0.5:
@@ -89,7 +89,7 @@ def nudged(space: Space, layouts: Ints, rng: np.random.Generator) -> Ints:
     if not isinstance(space, CellSpace):
         return _exchanged(layouts, own, rng.integers(space.allowed.shape[1], size=count))
     if rng.random() < 0.7:
-        slots: Ints = rng.integers(space.slots, size=count)
+        slots = rng.integers(space.slots, size=count)
         return _exchanged(layouts, own, own - own % space.slots + slots)
     one, other = rng.integers(len(space.plant.names), size=(2, count))
     return _exchanged(layouts // space.slots, one, other) * space.slots + layouts % space.slots

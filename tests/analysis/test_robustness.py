@@ -101,6 +101,13 @@ def test_the_four_types(problem, advice, kind):
     assert (verdict.advice, verdict.layout_type) == (advice, kind) and kind in verdict.text
 
 
+def test_a_better_layout_that_the_horizon_does_not_repay():
+    departments = [{"name": name, "move_cost": 100} for name in "ABC"]
+    problem = fw.Problem(floor=fw.Row(), departments=departments, flows=[[0, 0, 50], [0, 0, 0], [0, 0, 0]])
+    verdict = analyse(problem, {"A": 1, "B": 2, "C": 3}).verdict
+    assert verdict.single_layout_saving == 50 and "cost 200 once: more than it saves" in verdict.text
+
+
 def test_a_poor_layout_is_not_taken_for_changing_demand():
     found = analyse(fw.read("braglia-routes"), BRAGLIA)
     assert found.total_penalty_percent > 20 and found.verdict.advice == "keep"
