@@ -75,6 +75,15 @@ def assemble(document: Document, progress: Progress | None = None) -> None:
         )
 
 
+def stand_at_own_sites(document: Document, distances: Source) -> None:
+    """Where a planner's distances are between the departments themselves, they describe today's layout."""
+    sites = names_in(document["floor"], "sites", MAX_SITES)
+    current = {name: sites.find(name) for name in names_in(document, "departments", MAX_DEPARTMENTS).all}
+    if "current" not in document and current and all(current.values()):
+        document["current"] = current
+        distances.accounts[0][0].remark("each department stands today on the site of its name")
+
+
 def _part(document: Document, key: str) -> Document:
     """A table of the document. One of the wrong type is left for the problem to refuse."""
     return document[key] if isinstance(document.get(key), dict) else {}
@@ -96,14 +105,18 @@ def read_list(source: Source, key: str) -> list[Document]:
     fields, mark, required = _LISTS[key]
     with source.reading():
         if key in ("departments", "sites") and not source.chosen and (names := _bare_names(source)):
-            source.accounts.append((source.sheets[0], f"a list of {len(names)} {key}"))
+            source.accounts.append((source.sheets[0], f"a list of {_counted(len(names), key)}"))
             return [{required[0]: name} for name in names]
         table = source.items({key: [mark]})
         records = read_records(table, fields, required)
         if not records and key == "aisles":
             raise InputError(f"{table.place}: the list has a header but no aisles.")
-    source.accounts.append((table.sheet, f"a list of {len(records)} {key}"))
+    source.accounts.append((table.sheet, f"a list of {_counted(len(records), key)}"))
     return [{name: value for name, value in record.items() if name != "number"} for record in records]
+
+
+def _counted(count: int, plural: str) -> str:
+    return f"{count} {plural.removesuffix('s') if count == 1 else plural}"
 
 
 def _bare_names(source: Source) -> list[str]:
@@ -191,20 +204,28 @@ def _read_demand(document: Document, departments: Names) -> None:
         with source.reading():
             table = source.items({"routes": LISTS["routes"]})
             document["products"] = read_routes(table, departments, needs_quantity=not stated_elsewhere)
-        source.accounts.append((table.sheet, f"a route sheet of {len(document['products'])} products"))
+        source.accounts.append(
+            (table.sheet, f"a route sheet of {_counted(len(document['products']), 'products')}")
+        )
     if not departments.closed:
-        products = document.get("products")
-        for product in products if departments.all and isinstance(products, list) else ():
-            route = product.get("route") if isinstance(product, dict) else None
-            for stop in values.list_of(values.text)(route or (), "route"):
-                departments.add(stop)
-        for k in range(len(matrices[0][3].values) if matrices and not departments.all else 0):
-            departments.add(str(k + 1))
-        if departments.all:
-            document["departments"] = departments.all
+        _name_departments(document, departments, [matrix for *_, matrix in matrices])
     for holder, key, source, matrix in matrices:
         with source.reading():
             holder[key] = matrix.in_order(departments.all, "department")
+
+
+def _name_departments(document: Document, departments: Names, matrices: list[Matrix]) -> None:
+    """Complete the departments that tables have named: by the stops of other routes, or by number."""
+    if matrices and not departments.all:
+        for k in range(len(matrices[0].values)):
+            departments.add(str(k + 1))
+    elif (departments.all or "flows" not in document) and isinstance(document.get("products"), list):
+        for product in document["products"]:
+            route = product.get("route", ()) if isinstance(product, dict) else ()
+            for stop in values.list_of(values.text)(route, "route"):
+                departments.add(stop)
+    if departments.all:
+        document["departments"] = departments.all
 
 
 def _read_flows(document: Document, departments: Names) -> list[tuple[Document, str, Source, Matrix]]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..problems.errors import InputError
-from .assembling import assemble
+from .assembling import assemble, stand_at_own_sites
 from .floors import with_floor
 from .options import Options, settle
 from .sources import DISTANCE_TITLE, FLOW_TITLE, Source, note
@@ -58,6 +58,8 @@ def read_bare_tables(path: Path, sheets: list[Sheet], options: Options) -> tuple
         elif table.kind not in _KINDS[holds]:
             main.sheet.remark(f"the list at {table.place} not used")
     assemble(document)
+    if "floor" in document:
+        stand_at_own_sites(document, sources[1])
     what = " and ".join(what for source in sources for _, what in source.accounts)
     for sheet in sheets:
         if sheet is not main.sheet and any(source.accounts[0][0] is sheet for source in sources):

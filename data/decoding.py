@@ -20,6 +20,11 @@ _UTF8_ACCENT = re.compile(rb"[A-Za-z][\xc3-\xc5][\x80-\xbf]")
 _OTHER_SCRIPT = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|(?:[\x82-\x8c][\x40-\xfc]){2}")
 
 
+def is_workbook(content: bytes) -> bool:
+    """Whether the bytes are a zip file, as xlsx is, or have the container of old and encrypted workbooks."""
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     """The text, with every line ending in a line feed, and its encoding in words for a note."""
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)

@@ -9,7 +9,7 @@ from typing import Any
 from ..problems import values
 from ..problems.errors import InputError, located
 from ..problems.limits import MAX_DEPARTMENTS, MAX_PERIODS
-from .decoding import decode
+from .decoding import decode, is_workbook
 from .files import read_whole
 from .options import checked_options
 from .problem_files import check_format
@@ -18,7 +18,6 @@ from .tables.finding import only_list
 from .tables.headings import find_columns
 from .tables.table import Table
 from .tables.text import Names, folded, name_in
-from .tables.xlsx import is_workbook
 
 Layout = dict[str, Any]  # Each department's site, or the list of its copies' sites.
 

@@ -8,7 +8,7 @@ from ..problems.errors import InputError, located, unknown
 from ..problems.problem import Problem, problem_from
 from .benchmark_files import read_benchmark
 from .bundled import example_names, example_text
-from .decoding import decode
+from .decoding import decode, is_workbook
 from .files import read_whole
 from .floors import with_floor
 from .options import Options, checked_options
@@ -50,7 +50,7 @@ def _document(
     path: Path, content: bytes, options: Options, progress: Progress | None
 ) -> tuple[dict[str, Any], list[str]]:
     # The table reader loads only when it is needed, to keep start-up short.
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if is_workbook(content):
         from .workbook_reading import read_workbook
 
         return read_workbook(path, content, options, progress)
@@ -65,6 +65,10 @@ def _document(
     if text.lstrip().startswith('{"'):
         raise InputError("this is JSON, and not a problem. Give a saved result with --layout.")
     if "holds" not in options and (found := read_benchmark(text)):
+        if "floor" in options and found[0]["floor"]["kind"] == "sites":
+            raise InputError(
+                "a QAPLIB file does not say which matrix is the floor, so --floor cannot replace it."
+            )
         notes = [f"Read {path.name} as {found[1]}."]
         return with_floor({"name": path.stem} | found[0], options, notes), notes
 

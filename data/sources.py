@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..problems.errors import InputError, listed, located
-from .decoding import decode
+from .decoding import decode, is_workbook
 from .files import read_whole
 from .options import Options
 from .tables.delimited import text_sheet
 from .tables.finding import Kinds, choose_table, find_tables, only_list, without_scraps
 from .tables.sheets import Sheet
 from .tables.table import Table
-from .tables.xlsx import is_workbook, workbook_sheets
+from .tables.xlsx import workbook_sheets
 
 FLOW_TITLE = (
     r"^(?!.*(?:cost|distance|\bsd\b|deviation)).*(?:flow|volume|trip|load|from to|rout|relation|menge).*"

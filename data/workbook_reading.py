@@ -7,7 +7,7 @@ from typing import Any
 
 from ..problems.errors import InputError, listed, located, unknown
 from ..problems.limits import MAX_PERIODS, MAX_PRODUCTS, MAX_SCENARIOS, check_size
-from .assembling import assemble, names_in, read_list
+from .assembling import assemble, names_in, read_list, stand_at_own_sites
 from .bare_tables import read_bare_tables
 from .floors import with_floor
 from .options import OPTIONS, Options, checked_options
@@ -19,7 +19,7 @@ from .tables.headings import find_columns, heading
 from .tables.sheets import Progress, Row, Sheet
 from .tables.table import Table
 from .tables.text import Names, name_in
-from .tables.xlsx import is_workbook, workbook_sheets
+from .tables.xlsx import workbook_sheets
 
 Document = dict[str, Any]
 
@@ -73,7 +73,6 @@ def read_workbook(
     path: Path, content: bytes, options: Options, progress: Progress | None
 ) -> tuple[Document, list[str]]:
     """The document and its note. A workbook without sheets of parts is searched for a table of flows."""
-    is_workbook(content)
     sheets = workbook_sheets(content, options)
     titles = [_part_of(sheet) for sheet in sheets]
     if len(set(titles) - {None}) < 2 or not set(titles) & {*_DEMAND, "settings"}:
@@ -96,6 +95,8 @@ def read_workbook(
     _add_scenarios(document, sources)
     _add_periods(document, sources)
     assemble(document, progress)
+    if "distances" in sources and "sites" not in sources:
+        stand_at_own_sites(document, sources["distances"])
     if "scenario demand" in sources:
         _add_scenario_demand(document, sources["scenario demand"])
     notes = [_note(path, sources, [s for s, part in zip(sheets, titles, strict=True) if part is None])]

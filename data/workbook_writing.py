@@ -1,8 +1,11 @@
 """Write a problem as a workbook with one sheet for each part, for a planner to fill in."""
 
+import itertools
 import os
 from collections.abc import Iterator, Sequence
 from typing import Any
+
+import numpy as np
 
 from ..problems.floors import KINDS
 from ..problems.problem import FORMAT, Problem
@@ -95,7 +98,7 @@ def _sheets(document: Document) -> Iterator[tuple[str, Rows]]:
             own = KINDS[floor["kind"]].__dataclass_fields__
             keys = sorted(parts.FLOOR, key=lambda key: key != "kind" and key not in own)
             yield "Floor", _pairs({key: parts.FLOOR[key] for key in keys}, floor)
-    yield "Distances", _chart([site["name"] for site in floor.get("sites", ())], floor.get("distances"))
+    yield "Distances", _distances([site["name"] for site in floor.get("sites", ())], floor.get("distances"))
     for key in ("correlation", "covariance"):
         yield key.capitalize(), _between_products(products, demand.get(key))
     yield "Scenario flows", _flows_of_each("scenario", scenarios, departments)
@@ -185,6 +188,17 @@ def _flows(names: Sequence[str], matrix: Rows | None) -> Rows:
     if matrix is None or len(names) <= _LARGEST_CHART:
         return _chart(names, matrix)
     return [["from", "to", "quantity"], *_lanes(names, [matrix])]
+
+
+def _distances(names: Sequence[str], matrix: Rows | None) -> Rows:
+    if matrix is None or np.tril(matrix, -1).any() == np.triu(matrix, 1).any():
+        return _chart(names, matrix)
+    # In a chart, a triangle of zeros would stand for the other triangle.
+    pairs = itertools.product(map(name_cell, names), repeat=2)
+    return [
+        ["from", "to", "distance"],
+        *([*pair, d] for pair, d in zip(pairs, np.ravel(matrix), strict=True)),
+    ]
 
 
 def _lanes(names: Sequence[str], matrices: list[Rows]) -> Rows:

@@ -126,7 +126,10 @@ def _body(rows: list[Row], start: int, header: Row, label: int | None) -> tuple[
             repeats_header = label is not None and [*map(folded, inner)] == words
             complete = len(body) >= size - (name in words)
             # A lone name is a row without flows, if the chart goes on below it.
-            belongs = any(map(is_value, inner)) or (not inner and name_at(k + 1) in unseen)
+            goes_on = name_at(k + 1) in unseen or (
+                label is not None and 2 * len(unseen) > size > len(body) > 0
+            )
+            belongs = any(map(is_value, inner)) or (not inner and goes_on)
             if repeats_header or (complete and row.gap) or not belongs:
                 break
         unseen.discard(name)

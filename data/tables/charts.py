@@ -3,6 +3,7 @@
 import difflib
 import itertools
 import re
+import string
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,7 +14,11 @@ from .sheets import Row, Sheet
 from .table import Table, counts_up, is_sum_of, is_totals_row, is_value
 from .text import DASHES, Cell, Names, folded, is_total, name_in
 
-_SIDE_HEADING = re.compile(r"|no|nr|id|code|name|area|length|size|remarks?|notes?|comments?|description")
+# A row or a column with such a heading, and no fellow of the same name, is no department.
+_SIDE_HEADING = re.compile(
+    r"|no|nr|id|code|name|area|length|size|capacity|remarks?|notes?|comments?|description"
+    r"|(?:totals?|sum|average|mean|max|min|share|percent|rank|(?:unit )?costs?)(?: .*)?"
+)
 
 
 @dataclass
@@ -44,8 +49,9 @@ def _is_totals(row: Row, names: Names) -> bool:
 def _headed(sheet: Sheet, header: Row, rows: list[Row], label: int | None, names: Names) -> Square:
     columns = _value_columns(sheet, header, rows, label, names)
     above = [header.cells[k] for k in columns]
-    last = rows[-1]
-    if len(rows) > 2 and (len(rows) > len(columns) if label is None else last.at(label) == ""):
+    if label is not None:
+        rows = _without_summaries(sheet, rows, label, columns, {*map(folded, above)}, names)
+    elif len(rows) > max(2, len(columns)):
         rows = _without_sums(sheet, rows, columns)
     rows = _aligned(sheet, rows, columns, header)
     place = place_in(sheet, rows, columns)
@@ -63,9 +69,9 @@ def _headed(sheet: Sheet, header: Row, rows: list[Row], label: int | None, names
         )
         beside = [row.at(label) for row in rows]
     row_places = [sheet.place(row.line, label) for row in rows]
-    if len(above) == len(beside) and not {*map(folded, above)} & {*map(folded, beside)}:
-        for numbers, words, places in ((above, beside, row_places), (beside, above, column_places)):
-            if counts_up(numbers) or _abbreviate(numbers, words):
+    if len(above) == len(beside) and {*map(folded, above)} != {*map(folded, beside)}:
+        for short, words, places in ((above, beside, row_places), (beside, above, column_places)):
+            if _stand_for(short, words):
                 sheet.remark("columns taken in the order of the rows")
                 return Square(sheet, _resolved(words, places, names), cells, place)
     if names.closed and counts_up(above) and counts_up(beside) and not all(map(names.find, above + beside)):
@@ -94,11 +100,18 @@ def _value_columns(sheet: Sheet, header: Row, rows: list[Row], label: int | None
             _check_unheaded(sheet, rows, k, columns)
         elif _SIDE_HEADING.fullmatch(heading(title)) or _is_text([row.at(k) for row in rows]):
             sheet.remark(f"column {name_in(title)!r} not used")
+        elif len(columns) > 2 and _sums_columns(rows, k, columns):
+            sheet.remark("totals left out")
         else:
             columns.append(k)
     if not columns:
         raise InputError(f"{sheet.place(header.line)}: the chart has no columns of departments.")
     return columns
+
+
+def _sums_columns(rows: list[Row], column: int, before: Sequence[int]) -> bool:
+    sample = rows[:50]
+    return is_sum_of([row.at(column) for row in sample], [[row.at(k) for row in sample] for k in before])
 
 
 def _is_text(cells: list[Cell]) -> bool:
@@ -112,13 +125,30 @@ def _check_unheaded(sheet: Sheet, rows: list[Row], column: int, before: list[int
     numbered = [row for row in rows if is_number(row.at(column))]
     if not numbered or (len(rows) > 1 and counts_up(cells)):
         return
-    if len(numbered) > 1 and is_sum_of(cells, [[row.at(k) for row in rows] for k in before]):
+    if len(numbered) > 1 and _sums_columns(rows, column, before):
         sheet.remark("totals left out")
         return
     raise InputError(
         f"{sheet.place(numbered[0].line, column)}: {name_in(numbered[0].at(column))} stands in a column "
         "without a name. Does the row have a value too many?"
     )
+
+
+def _without_summaries(
+    sheet: Sheet, rows: list[Row], label: int, columns: list[int], above: set[str], names: Names
+) -> list[Row]:
+    """Drop the last rows if they are no departments, but sum the chart up in some way."""
+    while len(rows) > 2 and folded(title := rows[-1].at(label)) not in above and not names.find(title):
+        if title != "" and _SIDE_HEADING.fullmatch(heading(title)):
+            sheet.remark(f"row {name_in(title)!r} not used")
+            rows = rows[:-1]
+        elif (title == "" or len(rows) > 3) and len(shorter := _without_sums(sheet, rows, columns)) < len(
+            rows
+        ):
+            rows = shorter
+        else:
+            break
+    return rows
 
 
 def _without_sums(sheet: Sheet, rows: list[Row], columns: Sequence[int]) -> list[Row]:
@@ -174,14 +204,12 @@ def _headerless(sheet: Sheet, rows: list[Row], names: Names) -> Square:
     if not columns:
         raise InputError(f"{sheet.place(rows[0].line)}: the table has names but no values.")
     _check_one_long_row(sheet, rows)
-    if len(rows) > max(3, len(columns) - 1):
-        # In a square, sums in the last row are totals only if the last column has them too.
-        by_column = [[row.at(k) for row in rows] for k in columns]
-        with_column = is_sum_of(by_column[-1][:-1], [cells[:-1] for cells in by_column[:-1]])
-        if len(rows) > len(columns) or with_column:
-            rows = _without_sums(sheet, rows, columns[:-1])
-    by_column = [[row.at(k) for row in rows] for k in columns]
-    if len(columns) == len(rows) + 1 and is_sum_of(by_column[-1], by_column[:-1]):
+    # In a square, sums in the last row are totals only if the last column has them too.
+    if len(rows) > max(3, len(columns) - 1) and (
+        len(rows) > len(columns) or _sums_columns(rows, end - 1, columns[:-1])
+    ):
+        rows = _without_sums(sheet, rows, columns[:-1])
+    if len(columns) == len(rows) + 1 and _sums_columns(rows, end - 1, columns[:-1]):
         sheet.remark("totals left out")
         columns.pop()
     rows = _aligned(sheet, rows, columns)
@@ -223,9 +251,23 @@ def _with_diagonal(sheet: Sheet, rows: list[Row], cells: list[list[Cell]]) -> li
     return cells
 
 
-def _abbreviate(short: list[Cell], full: list[Cell]) -> bool:
-    """Whether each of the first is the start of its fellow, as in 'A' and 'A. Receiving'."""
-    return all(folded(b).startswith(folded(a).rstrip(".")) for a, b in zip(short, full, strict=True))
+def _stand_for(short: list[Cell], full: list[Cell]) -> bool:
+    """Whether the first are numbers, letters or abbreviations for the second, in the same order."""
+    marks, words = [*map(folded, short)], [*map(folded, full)]
+    if any(mark != word and mark in words for mark, word in zip(marks, words, strict=True)):
+        return False
+    if not {*marks} & {*words} and (
+        counts_up(short) or "".join(marks) == string.ascii_lowercase[: len(marks)]
+    ):
+        return True
+    # One name that is a little shorter than its fellow is a slip, and no abbreviation.
+    pairs = [(mark, word) for mark, word in zip(marks, words, strict=True) if mark != word]
+    return 2 * len(pairs) >= len(marks) and all(_abbreviates(mark, word) for mark, word in pairs)
+
+
+def _abbreviates(mark: str, word: str) -> bool:
+    letters = iter(word)
+    return f"({mark})" in word or (mark[:1] == word[:1] and all(letter in letters for letter in mark))
 
 
 def _resolved(cells: list[Cell], places: list[str], names: Names, twins: set[str] | None = None) -> list[str]:

@@ -31,6 +31,8 @@ def text_sheet(text: str, encoding: str, options: Options, *, spaces_separate: b
     if hint := _EXCEL_HINT.match(text):
         name = name or next((key for key, sign in _DELIMITERS.items() if sign == hint[1]), None)
         text = text[hint.end() - 1 :]
+    if re.match(r"\s*\[\s*\[\s*[0-9]", text):  # A matrix as a program prints it.
+        text = re.sub(r"[\[\]]", "", re.sub(r"\],?[ ]*\n?(?=[ ]*\[)", "\n", text))
     sample = _sample(text)
     name = name or _likely_delimiter(sample) or ("space" if spaces_separate else "tab")
 

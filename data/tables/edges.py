@@ -6,7 +6,7 @@ import numpy as np
 
 from ...problems.arrays import Floats
 from ...problems.errors import InputError
-from .headings import find_columns, heading, which_column
+from .headings import candidates, find_columns, heading, which_column
 from .numbers import is_number
 from .table import Table
 from .text import DASHES, Names, folded, name_in
@@ -65,6 +65,9 @@ def edge_values(table: Table, names: Names, field: str, *, signed: bool = False)
         column = only_numeric_column(table, field, {origin, destination})
     if column is not None and table.header is not None and heading(table.header.at(column)) != field:
         table.sheet.remark(f"{field} from column {name_in(table.header.at(column))!r}")
+    if field != "sd" and table.header is not None:
+        used = {origin, destination, column, *candidates(table.sheet, table.header, "sd")}
+        table.remark_unused([k for k in table.header.filled() if k not in used])
     if column is not None:
         cells, none = table.column(column), (DASHES | {""} if field == "sd" else DASHES)
         numbers = table.numbers([column]).read((cell for cell in cells if cell not in none), signed=signed)

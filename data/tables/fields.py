@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from ...problems.errors import InputError, located
@@ -112,18 +112,21 @@ def read_records(table: Table, fields: Fields, required: tuple[str, ...]) -> lis
 
 
 def check_unused_columns(
-    table: Table, fields: Fields, columns: Mapping[str, int], also_used: Any = ()
+    table: Table, fields: Fields, columns: Mapping[str, int], also_used: Iterable[int] = ()
 ) -> None:
     """Name the columns that are not read, and refuse one that looks like a misspelt key."""
     assert table.header is not None
     absent = [key.replace("_", " ") for key in fields if key not in columns]
-    for k in table.header.filled():
-        if k not in columns.values() and k not in also_used and any(cell != "" for cell in table.column(k)):
-            title = table.header.cells[k]
-            if near := difflib.get_close_matches(heading(title), absent, n=1, cutoff=0.82):
-                place = table.sheet.place(table.header.line, k)
-                raise InputError(f"{place}: unknown column {name_in(title)!r}; did you mean {near[0]!r}?")
-            table.sheet.remark(f"column {name_in(title)!r} not used")
+    used = {*columns.values(), *also_used}
+    unused = [
+        k for k in table.header.filled() if k not in used and any(cell != "" for cell in table.column(k))
+    ]
+    for k in unused:
+        title = table.header.cells[k]
+        if near := difflib.get_close_matches(heading(title), absent, n=1, cutoff=0.82):
+            place = table.sheet.place(table.header.line, k)
+            raise InputError(f"{place}: unknown column {name_in(title)!r}; did you mean {near[0]!r}?")
+    table.remark_unused(unused)
 
 
 def name_cell(name: str) -> Verbatim:
@@ -134,7 +137,7 @@ def name_cell(name: str) -> Verbatim:
 
 def name_item(name: str) -> str:
     """A name as an item of a list, a map or a route."""
-    return quoted(name) if re.search(r"""[;,=:>→⇒⟶|"]|^-|-$""", name) else name_cell(name)
+    return quoted(name) if re.search(r"""[;,=:>→⇒⟶|"]|^[-(\['{]|-$""", name) else name_cell(name)
 
 
 def cell_of(value: Any, field: Field) -> Any:

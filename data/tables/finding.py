@@ -1,5 +1,6 @@
 """Find the tables of a sheet among its titles, notes and empty rows."""
 
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 
@@ -36,9 +37,20 @@ def list_kind(sheet: Sheet, row: Row, kinds: Kinds) -> str | None:
     for kind, marks in kinds.items():
         for fields in marks:
             found = [stop_columns(row)[1:] if f == "stops" else candidates(sheet, row, f) for f in fields]
-            if all(found) and len({column for columns in found for column in columns}) >= len(fields):
+            distinct = {column for columns in found for column in columns}
+            if (
+                all(found)
+                and len(distinct) >= len(fields)
+                and not (kind == "edges" and _has_stops(sheet, row, distinct))
+            ):
                 return kind
     return None
+
+
+def _has_stops(sheet: Sheet, row: Row, ends: set[int]) -> bool:
+    """Machine 1 and Machine 2 may be the ends of an edge, or the first stops of a route."""
+    stops = stop_columns(row)
+    return ends <= {*stops} and (len(stops) > 2 or bool(candidates(sheet, row, "product")))
 
 
 def find_tables(sheet: Sheet, expected: Kinds | None = None) -> list[Table]:
@@ -57,8 +69,9 @@ def find_tables(sheet: Sheet, expected: Kinds | None = None) -> list[Table]:
             first = table.header or table.rows[0]
             above = stray[-1] if stray and table is found[0] and stray[-1] is rows[start - 1] else None
             table.title = first.comment or (name_in(above.cells[above.filled()[0]]) if above else "")
-        used = {row.line for table in found for row in (table.header, *table.rows) if row}
-        stray += [row for row in rows[start:end] if row.line not in used]
+        if not found or found[0].header is None:
+            used = {row.line for table in found for row in table.rows}
+            stray += [row for row in rows[start:end] if row.line not in used]
         stray_cells += 0 if found else len(rows[start].filled())
         tables += found
         check_size(len(tables), MAX_PERIODS, "tables in one sheet")
@@ -105,7 +118,7 @@ def _tables_at(sheet: Sheet, rows: list[Row], start: int, kinds: Kinds) -> tuple
     if chart:
         return [chart[0]], chart[1]
     if kind:
-        end = _list_end(sheet, rows, start, kinds)
+        end = _list_end(sheet, rows, start, kinds, kind)
         return [Table(sheet, kind, rows[start], _items(sheet, rows[start], rows[start + 1 : end], kind))], end
     return matrices_at(sheet, rows, start)
 
@@ -127,20 +140,24 @@ def _list_at(sheet: Sheet, rows: list[Row], start: int, kinds: Kinds, *, alone: 
     return None if is_upper_header else kind
 
 
-def _list_end(sheet: Sheet, rows: list[Row], start: int, kinds: Kinds) -> int:
+def _list_end(sheet: Sheet, rows: list[Row], start: int, kinds: Kinds, kind: str) -> int:
     """The row after a list: the next table's first, less any titles and footnotes above that."""
     header, first = rows[start], start + 1
-    has_columns = len(header.filled()) > 1
+
+    def is_text_line(k: int) -> bool:
+        return k > first and len(header.filled()) > 1 and rows[k].filled() == header.filled()[:1]
+
     end = len(rows)
     for k in range(first + 1, len(rows)):
-        titled = has_columns and k > first + 1 and len(rows[k - 1].filled()) == 1
+        titled = is_text_line(k - 1)
         if _starts_another(sheet, rows, k, start, kinds, apart=rows[k].gap or titled):
             end = k - 1 if titled and not rows[k].gap else k
             break
-    lone = end
-    while has_columns and lone > first + 1 and len(rows[lone - 1].filled()) == 1:
-        lone -= 1
-        end = lone if rows[lone].gap else end
+    # Straight below the list, a few words may be an item that lacks its values, but not a sentence.
+    for k in itertools.takewhile(is_text_line, range(end - 1, first, -1)):
+        is_sentence = re.search(r":|\S \S+ \S", str(rows[k].at(header.filled()[0])))
+        if rows[k].gap or (is_sentence and kind != "departments"):
+            end = k
     return end
 
 

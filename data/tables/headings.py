@@ -17,7 +17,7 @@ _STOP = (
 )
 _END = rf"(?: ?(?:{_STOP}|node|site|location|area|activity))?{_ID}"
 _QUANTITY = r"(?:quantity|qty|demand|volume|flow|trips|menge|bedarf|quantite|cantidad|demanda)"
-_NUMBERED_STOP = re.compile(rf"(?:op|operation|step|stop|process|seq|schritt|{_STOP})? ?([0-9]{{1,4}})")
+_NUMBERED_STOP = re.compile(rf"(?:op|operation|step|stop|process|seq|schritt|{_STOP})? ?([0-9]{{1,3}})")
 
 # For each field, patterns in falling order of preference. Any other field is headed by its own name.
 _HEADINGS = {

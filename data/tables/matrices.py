@@ -45,7 +45,7 @@ def read_flows(table: Table, departments: Names, field: str = "quantity") -> Mat
     matrix = _read(table, departments, field)
     values = matrix.values = np.nan_to_num(matrix.values)
     if matrix.what == "an edge list":
-        matrix.what += f" of {np.count_nonzero(values)} flows between {len(values)} departments"
+        matrix.what += f" between {len(values)} departments"
         return matrix
     if len(values) > 2 and np.tril(values, -1).any() != np.triu(values, 1).any():
         table.sheet.remark("one triangle, so each pair counts once, from row to column")
@@ -56,10 +56,14 @@ def read_flows(table: Table, departments: Names, field: str = "quantity") -> Mat
 
 
 def read_distances(table: Table, sites: Names) -> Matrix:
-    matrix = _mirrored(table, _read(table, sites, "distance"), sites, "distance")
-    matrix.values = np.nan_to_num(matrix.values)
-    matrix.what = f"the distances between {len(matrix.values)} sites"
-    return matrix
+    matrix = _read(table, sites, "distance")
+    values = matrix.values
+    _mirror(table, values)
+    _check_complete(table, matrix, sites)
+    for i, j in np.argwhere(np.isnan(values) & ~np.eye(len(values), dtype=bool))[:1]:
+        ends = [matrix.names[k] if matrix.names else str(k + 1) for k in (i, j)]
+        raise InputError(f"{table.place}: the table has no distance between {listed(ends)}.")
+    return Matrix(matrix.names, np.nan_to_num(values), f"the distances between {len(values)} sites")
 
 
 def read_symmetric(table: Table, products: Names, key: str) -> Matrix:
@@ -90,25 +94,16 @@ def _read(table: Table, names: Names, field: str, *, signed: bool = False) -> Ma
 
 
 def _mirror(table: Table, values: Floats) -> None:
-    """Fill a triangle of zeros, and any empty cell, from the other side."""
+    """Fill a chart's triangle of zeros, and any empty cell, from the other side."""
     filled = np.nan_to_num(values) != 0
     lower = np.tri(len(values), k=-1, dtype=bool)
-    for side in (lower, lower.T):
+    for side in () if is_edge_list(table) else (lower, lower.T):
         if not filled[side].any() and filled[side.T].any():
             values[side] = np.nan
     missing = np.isnan(values) & ~np.isnan(values.T)
     values[missing] = values.T[missing]
     if missing.any():
         table.sheet.remark("given one way, and taken for both")
-
-
-def _mirrored(table: Table, matrix: Matrix, names: Names, what: str) -> Matrix:
-    _mirror(table, matrix.values)
-    _check_complete(table, matrix, names)
-    for i, j in np.argwhere(np.isnan(matrix.values) & ~np.eye(len(matrix.values), dtype=bool))[:1]:
-        ends = [matrix.names[k] if matrix.names else str(k + 1) for k in (i, j)]
-        raise InputError(f"{table.place}: the table has no {what} between {listed(ends)}.")
-    return matrix
 
 
 def _check_complete(table: Table, matrix: Matrix, names: Names) -> None:

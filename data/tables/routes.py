@@ -29,6 +29,7 @@ _SEPARATORS = {
     "slashes": "/",
     "spaces": r"\s",
 }
+_BETWEEN_LETTERS = ""  # As in the route ABCB.
 _COLUMN_REMARKS = {
     "quantity": "quantity from column {!r}",
     "sd": "sd from column {!r}",
@@ -69,7 +70,10 @@ def read_routes(table: Table, departments: Names, *, needs_quantity: bool) -> li
 def _columns(table: Table, header: Row, needs_quantity: bool) -> tuple[dict[str, int], list[int]]:
     """The column of each field, and the columns of the stops where a row is a product."""
     sheet = table.sheet
-    stops = stop_columns(header) if len(stop_columns(header)) > 1 else []
+    stops = stop_columns(header)
+    # Beside a column for the route, numbered columns are something else, such as months.
+    if len(stops) < 2 or any(k < min(stops) for k in candidates(sheet, header, "route")):
+        stops = []
     form = () if stops else _route_fields(table, header)
     others = (key for key in PRODUCTS if key not in ("product", "route"))
     columns = find_columns(sheet, header, ("product", *form, *others))
@@ -158,7 +162,11 @@ def _check_single_stops(table: Table, row: Row, stops: list[int]) -> None:
 
 def _split(cell: Cell, separator: str, departments: Names) -> list[str]:
     text = cell if isinstance(cell, str) else name_in(cell)
-    stops = split_outside_quotes(text, separator)
+    if (
+        re.fullmatch(r"[\[({].*[\])}]", text) and departments.find(text) is None
+    ):  # As a program prints a list.
+        text = text[1:-1].replace("'", '"')
+    stops = list(text) if separator == _BETWEEN_LETTERS else split_outside_quotes(text, separator)
     if len(stops) == 1 and departments.find(text) is None:  # This row may be typed in another way.
         for other in _SEPARATORS.values():
             if len(pieces := split_outside_quotes(text, other)) > 1 and all(map(departments.find, pieces)):
@@ -180,6 +188,10 @@ def _separator(table: Table, column: int, departments: Names) -> str:
     common = [
         name for name in used if name == "arrows" or 2 * sum(len(s) > 1 for s in splits[name]) >= len(routes)
     ]
+    spelt_out = bool(routes) and all(re.fullmatch("[A-Z]{2,99}", route) for route in routes)
+    if spelt_out and (not departments.closed or all(map(departments.find, "".join(routes)))):
+        table.sheet.remark("each letter of a route is a stop")
+        return _BETWEEN_LETTERS
     name = (known or common or used or ["arrows"])[0]
     digits = {stop.isdigit() for stops in splits[name] for stop in stops}
     if not known and not departments.closed and name in ("dashes", "slashes", "spaces") and len(digits) > 1:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from ...problems.errors import InputError, listed, located
 from .numbers import UNITS, Numbers, is_number, place_in, rough_value
 from .sheets import Row, Sheet
-from .text import DASHES, Cell, Names, folded, is_total
+from .text import DASHES, Cell, Names, folded, is_total, name_in
 
 RATING = re.compile(
     r"([AEIOUX])X?(?:\s*[/(\s]\s*\d[\d,\s]*\)?)?", re.IGNORECASE
@@ -48,6 +48,10 @@ class Table:
             return found
         with located(self.sheet.place(row.line, column)):
             return names.resolve(row.at(column))
+
+    def remark_unused(self, columns: list[int]) -> None:
+        if self.header and (titles := [name_in(self.header.cells[k]) for k in columns]):
+            self.sheet.remark(f"column{'s' * (len(titles) > 1)} {listed(titles, 4)} not used")
 
     def remark_look_alikes(self, names: Names) -> None:
         """Where no list of departments is given, a misspelt name passes for a new one."""

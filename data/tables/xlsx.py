@@ -2,10 +2,11 @@
 
 import datetime
 import io
+import itertools
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -28,16 +29,12 @@ _UNSAVED = re.compile(
 )
 
 
-def is_workbook(content: bytes) -> bool:
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
+def workbook_sheets(content: bytes, options: Options) -> list[Sheet]:
+    """The visible sheets, or the one that the option ``sheet`` names."""
+    if not content.startswith(b"PK"):
         raise InputError(
             "this is an old xls workbook, or has a password. Save it as a plain xlsx or CSV file."
         )
-    return content.startswith(b"PK\x03\x04")
-
-
-def workbook_sheets(content: bytes, options: Options) -> list[Sheet]:
-    """The visible sheets, or the one that the option ``sheet`` names."""
     with _clear_errors():
         archive = zipfile.ZipFile(io.BytesIO(content))
         _check_archive(archive, len(content))
@@ -112,28 +109,45 @@ def _unsaved_formulas(page: Any, archive: zipfile.ZipFile) -> dict[int, list[int
 
 
 def _rows(page: Any, archive: zipfile.ZipFile) -> Iterator[Row]:
+    gap, comment = False, ""
+    for line, cells in enumerate(itertools.chain.from_iterable(_blocks(page, archive)), 1):
+        if not cells:
+            gap = True
+        elif is_comment(cells):
+            gap, comment = True, str(cells[0]).strip("#/ ")
+        else:
+            yield Row(line, cells, gap, comment)
+            gap, comment = False, ""
+
+
+def _blocks(page: Any, archive: zipfile.ZipFile) -> Iterator[list[list[Cell]]]:
+    """The cells of all rows, a few rows at a time, so that warnings are muted only while we read."""
     with _clear_errors():
         unsaved = _unsaved_formulas(page, archive)
         page.reset_dimensions()  # Some programs state them wrongly.
-        gap, comment, total = False, "", 0
-        for line, values in enumerate(page.iter_rows(values_only=True), 1):
-            total += len(values)
-            if line > _MAX_ROWS or total > 2 * MAX_CELLS:
-                raise InputError(
-                    f"sheet {page.title!r} has more than {_MAX_ROWS:,} rows or {2 * MAX_CELLS:,} cells."
-                )
-            cells = [_cell(value) for value in values]
-            for column in unsaved.get(line, ()):
-                cells[column] = UNSAVED_FORMULA
-            while cells and cells[-1] == "":
-                cells.pop()
-            if not cells:
-                gap = True
-            elif is_comment(cells):
-                gap, comment = True, str(cells[0]).strip("#/ ")
-            else:
-                yield Row(line, cells, gap, comment)
-                gap, comment = False, ""
+        rows = enumerate(page.iter_rows(values_only=True), 1)
+    total = 0
+    while True:
+        block = []
+        with _clear_errors():
+            for line, values in itertools.islice(rows, 200):
+                total += len(values)
+                if line > _MAX_ROWS or total > 2 * MAX_CELLS:
+                    limits = f"{_MAX_ROWS:,} rows or {2 * MAX_CELLS:,} cells"
+                    raise InputError(f"sheet {page.title!r} has more than {limits}.")
+                block.append(_cells(values, unsaved.get(line, ())))
+        if not block:
+            return
+        yield block
+
+
+def _cells(values: Iterable[Any], unsaved: Iterable[int]) -> list[Cell]:
+    cells = [_cell(value) for value in values]
+    for column in unsaved:
+        cells[column] = UNSAVED_FORMULA
+    while cells and cells[-1] == "":
+        cells.pop()
+    return cells
 
 
 def _cell(value: Any) -> Cell:

@@ -50,6 +50,10 @@ SAME = {
     "names above only": "Saw,Mill,Büro\n0,1200.5,30\n10,0,4\n0,7,0\n",
     "names beside only": CLEAN.partition("\n")[2],
     "numbered columns": CLEAN.replace(",Saw,Mill,Büro", "Department,1,2,3"),
+    "lettered columns": CLEAN.replace(",Saw,Mill,Büro", ",A,B,C"),
+    "abbreviated columns": CLEAN.replace(",Saw,Mill,Büro", ",SAW,ML,Bü."),
+    "totals under other names": TOTALS.replace("Total", "Out").replace("Sum", "In"),
+    "averages": CLEAN + "Average,3.3,402.5,11.3\n",
     "numbers and names": "No,Name,1,2,3\n1,Saw,0,1200.5,30\n2,Mill,10,0,4\n3,Büro,0,7,0\n",
     "From and To round it": ",,To,,\n,,Saw,Mill,Büro\nFrom,Saw,0,1200.5,30\n,Mill,10,0,4\n,Büro,0,7,0\n",
     "remarks": ",Saw,Mill,Büro,Checked by\nSaw,0,1200.5,30,AB\nMill,10,0,4,\nBüro,0,7,0,CD\n",
@@ -69,6 +73,7 @@ SAME = {
     "edge list with unknown headings": "Mistä,Minne,Määrä\n" + EDGES,
     "edge list with a repeated pair": "From Dept,To Dept,Trips/day\n"
     + EDGES.replace(",7", ",3\nbüro ,MILL,4"),
+    "edge list with a last line": "from,to,flow\n" + EDGES + "End of report\n",
     "edge list with a total and a footnote": "from,to,flow\n" + EDGES + "Total,,1251.5\n\nPrinted today\n",
 }
 
@@ -88,6 +93,7 @@ LOWER = [list(column) for column in zip(*UPPER, strict=True)]
 UNNAMED = {
     "plain": (ROWS, SQUARE),
     "spaces": (ROWS.replace(",", " "), SQUARE),
+    "as a program prints it": (str(SQUARE), SQUARE),
     "size above": ("4\n" + ROWS, SQUARE),
     "title and an empty row inside": ("Flows\n" + ROWS.replace("0\n0", "0\n\n0"), SQUARE),
     "blank diagonal": (",5,2,0\n1,,3,0\n0,7,,4\n6,0,0,\n", SQUARE),

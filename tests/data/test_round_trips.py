@@ -128,6 +128,11 @@ def test_the_rarer_shapes_of_values(tmp_path):
     assert_round_trips(rarer, tmp_path)
 
 
+def test_distances_that_are_zero_one_way(tmp_path):
+    floor = {"kind": "sites", "distances": [[0, 5], [0, 0]]}
+    assert_round_trips(Problem(floor=floor, flows=[[0, 1], [2, 0]]), tmp_path)
+
+
 def test_a_large_chart_is_written_as_a_list(tmp_path):
     assert_round_trips(Problem(floor={"kind": "row"}, flows=np.eye(160, k=1)), tmp_path)
 

@@ -20,6 +20,10 @@ SHEETS = {
     "a column for each stop": (
         "Part;Op 1;Op 2;Op 3;Op 4;Qty\nHousing;Saw;Mill;Paint shop;Mill;1200\nShaft;Saw;Lathe;-;;30,5\n"
     ),
+    "stops headed like the ends of an edge": (
+        "Part,Qty,Machine 1,Machine 2,Machine 3,Machine 4\nHousing,1200,Saw,Mill,Paint shop,Mill\n"
+        "Shaft,30.5,Saw,Lathe,,\n"
+    ),
     "operations out of order": (
         "Item,Seq,Work centre,Description,Demand\nHousing,10,Saw,cut,1200\nHousing,100,Mill,finish,1200\n"
         "Shaft,10,Saw,cut,30.5\nHousing,20,Mill,rough,1200\nHousing,30,Paint shop,prime,1200\n"
@@ -48,6 +52,8 @@ def test_each_form_gives_the_same_products(content, read_text):
         ("CNC-1 > CNC-2", ["CNC-1", "CNC-2"]),
         ("CNC-1 - CNC-2", ["CNC-1", "CNC-2"]),
         ("A B", ["A", "B"]),
+        ("ABCB", ["A", "B", "C", "B"]),
+        ("\"['Saw', 'Mill']\"", ["Saw", "Mill"]),
     ],
 )
 def test_stops_with_digits_and_dashes(route, stops, read_text):

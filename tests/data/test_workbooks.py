@@ -77,3 +77,10 @@ def repacked(path, change):
 def test_a_workbook_that_is_damaged_or_unpacks_too_far_is_refused(change, message, save):
     with pytest.raises(InputError, match=message):
         read(save(repacked(save({"Data": "0,1\n1,0"}), change), "other.xlsx"))
+
+
+def test_distances_between_the_departments_are_todays_layout(read_text):
+    problem = read_text(
+        {"Flows": ",Saw,Mill\nSaw,0,2\nMill,1,0", "Distances": ",MILL,SAW\nMILL,0,7\nSAW,8,0"}
+    )
+    assert problem.current == {"Saw": "SAW", "Mill": "MILL"}
