@@ -2,28 +2,37 @@
 
 import os
 
+from ..analysis.compare_result import Comparison
 from ..analysis.robustness_result import Robustness
+from ..analysis.sensitivity_result import Sensitivity
 from ..data.files import write_whole
-from ..problems.errors import InputError
+from ..problems.errors import InputError, located
 from ..problems.result import Result
 from ..simulation.result import Simulation
+from .html_compare import comparison_page, sensitivity_page
+from .html_result import result_page
+from .html_robustness import robustness_page
+from .html_simulation import simulation_page
 
 
 def write_report(subject: object, path: str | os.PathLike[str]) -> None:
-    write_whole(path, report_html(subject))
+    with located(path):
+        html = report_html(subject)
+    write_whole(path, html)
 
 
 def report_html(subject: object) -> str:
-    if isinstance(subject, Result):
-        from .html_result import result_page
-
-        return result_page(subject).html()
-    if isinstance(subject, Robustness):
-        from .html_robustness import robustness_page
-
-        return robustness_page(subject).html()
-    if isinstance(subject, Simulation):
-        from .html_simulation import simulation_page
-
-        return simulation_page(subject).html()
-    raise InputError(f"there is no report of a {type(subject).__name__}.")
+    match subject:
+        case Result():
+            page = result_page(subject)
+        case Robustness():
+            page = robustness_page(subject)
+        case Simulation():
+            page = simulation_page(subject)
+        case Comparison():
+            page = comparison_page(subject)
+        case Sensitivity():
+            page = sensitivity_page(subject)
+        case _:
+            raise InputError(f"a {type(subject).__name__} has no report; save it as .json.")
+    return page.html()

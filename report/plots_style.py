@@ -76,7 +76,7 @@ def add_legend(ax: Axes, handles: Sequence[Artist], names: Sequence[str]) -> Non
         frameon=False,
         loc="lower left",
         bbox_to_anchor=(0, 1),
-        ncols=2 if max(map(len, names)) > 14 else 3,
+        ncols=max(2, 56 // (8 + max(map(len, names)))),
         borderaxespad=0.2,
     )
     for text, name in zip(legend.get_texts(), names, strict=True):

@@ -81,7 +81,7 @@ def further_facts(result: Result) -> list[Fact]:
         fewest = "proven the fewest" if details.get("links_proven") else "the fewest found"
         facts.append(Fact("Links", figure(details["links"]), f"between machines; {fewest}"))
     if details.get("fixed_flow_cost") is not None:
-        remark = "with the flows held to those links; the cost above routes them anew"
+        remark = "expected, with the flows held to those links; the cost above routes them anew"
         facts.append(Fact("Fixed-flow cost", figure(details["fixed_flow_cost"]), remark))
     return facts
 

@@ -33,7 +33,7 @@ def figure(value: float | None, digits: int = 6) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def aligned(values: Sequence[float], digits: int = 5) -> list[str]:
+def aligned(values: Sequence[float], digits: int = 6) -> list[str]:
     """Numbers with the decimals that the largest needs. One that would lose most of itself keeps its own."""
     largest = max((abs(value) for value in values if math.isfinite(value)), default=0.0)
     if not 1e-4 <= largest < 1e16:

@@ -98,4 +98,4 @@ def test_figures(value, text):
 
 def test_a_column_shares_its_decimals_but_never_shows_a_small_cost_as_zero():
     table = Table("", ["Cost", "Share"], [[1200.25, 0.5], [30.0, 0.125], [0.004, None]], shares=["Share"])
-    assert table.shown() == [["1,200.2", "50.0%"], ["30.0", "12.5%"], ["0.004", ""]]
+    assert table.shown() == [["1,200.25", "50.0%"], ["30.00", "12.5%"], ["0.004", ""]]
