@@ -28,7 +28,7 @@ from .matrix import Matrix, matrix_of
 
 POLL_SECONDS = 0.02
 GRACE_SECONDS = 0.08  # For HiGHS's last report.
-# HiGHS cannot be interrupted within an LP, and a large one takes minutes. It gets a process that can be ended.
+# HiGHS cannot be interrupted within an LP, which may take minutes. Larger models get a process to end.
 MOST_ENTRIES_IN_THREAD = 20_000
 TRUSTED = ("Optimal", "TimeLimit", "Interrupt", "SolutionLimit")
 

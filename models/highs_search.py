@@ -61,7 +61,7 @@ def _search(job: Job, send: Send, cancelled: threading.Event) -> str:
 
 
 def _completed_start(job: Job, cancelled: threading.Event) -> Any:
-    """A whole solution with the start's values. HiGHS's own completion reports bounds that hold for it alone."""
+    """A whole solution with the start's values. Done apart, so that no bound of this run is reported."""
     start = job["start"]
     known = ~np.isnan(start)
     if not known.any() or ((start < job["low"]) | (start > job["high"])).any():
