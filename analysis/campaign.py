@@ -74,7 +74,7 @@ class Campaign:
                 yield backend
 
     def _perform(self, tasks: dict[int, Task], backend: Any) -> Generator[tuple[int, Outcome], None, None]:
-        """A dying process takes its neighbours' runs along, so those are tried again in ever smaller groups."""
+        """A dying process takes its neighbours' runs along, so those go again in ever smaller groups."""
         groups = [list(tasks)]
         while groups:
             group = groups.pop()

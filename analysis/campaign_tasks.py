@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ..problems import values
 from ..problems.errors import InputError, located
 from ..problems.problem import Problem
 from ..problems.result import Result, Status
@@ -47,6 +46,12 @@ def perform(number: int, task: Task) -> tuple[int, Outcome]:
     return number, Outcome(replace(result, problem=None))
 
 
+def name_of(function: Any) -> str:
+    """Also of a partial function, or of an object that can be called."""
+    function = getattr(function, "func", function)
+    return str(getattr(function, "__name__", type(function).__name__))
+
+
 def described(error: BaseException) -> str:
     text = str(error).strip().partition("\n")[0]
     return text if isinstance(error, InputError) else f"{type(error).__name__}: {text}".rstrip(": ")
@@ -77,7 +82,7 @@ def _call_own_method(problem: Problem, function: Callable[..., Any], settings: M
     found = () if result.objective is None else (Improvement(seconds, 0, result.objective),)
     return replace(
         result,
-        method=getattr(function, "__name__", values.shown(function)),
+        method=name_of(function),
         seconds=seconds,
         seed=settings["seed"],
         convergence=found,

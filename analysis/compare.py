@@ -118,7 +118,7 @@ def compare(
 
 
 def _checked_best_known(best_known: Any, labels: list[str], needed: bool) -> Mapping[str, float]:
-    known = values.optional(values.table_of(values.number), best_known, "best_known") or {}
+    known = values.table_of(values.number)({} if best_known is None else best_known, "best_known")
     missing = [label for label in labels if label not in known]
     if best_known is not None and missing == labels:
         raise InputError(f"best_known names none of the problems, which are {listed(labels)}.")

@@ -15,6 +15,7 @@ from ..problems import values
 from ..problems.errors import InputError, located, unknown
 from ..problems.problem import Problem, instance_of
 from ..solver.methods import method_named
+from .campaign_tasks import name_of
 
 
 class Contender(NamedTuple):
@@ -65,7 +66,7 @@ def named_methods(methods: Any) -> dict[str, Contender]:
 def _label(method: Any) -> str:
     if isinstance(method, Mapping):
         return str(method.get("method", "auto"))
-    return method if isinstance(method, str) else getattr(method, "__name__", "function")
+    return method if isinstance(method, str) else name_of(method)
 
 
 def _contender(label: str, method: Any) -> Contender:

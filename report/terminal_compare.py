@@ -1,6 +1,7 @@
 """A comparison of methods, as text."""
 
 import io
+import itertools
 from collections.abc import Callable
 from typing import Any
 
@@ -9,15 +10,28 @@ from rich.console import Console
 from ..analysis.compare_result import Comparison, Summary
 from .parts import Fact, Table
 from .screen import Screen
-from .wording import counted, figure, percent
+from .wording import aligned, counted, figure, percent
 
 HEADER = ("Method", "Solved", "Best", "Mean", "Worst", "SD", "Mean gap", "Hits", "To target", "Seconds")
+BEST, WORST = HEADER.index("Best"), HEADER.index("Worst")
 REFERENCES = {
     "best known": "the best known value",
     "optimum": "the proven optimum",
     "bound": "the best lower bound",
     "best found": "the best value found",
 }
+
+
+class _Summaries(Table):
+    """Methods often differ only in late digits, so the objectives keep more of them than other tables do."""
+
+    def shown(self, most: int | None = None) -> list[list[str]]:
+        lines = super().shown(most)
+        solved = [(line, row) for line, row in zip(lines, self.rows, strict=False) if row[BEST] is not None]
+        texts = iter(aligned([float(v or 0) for _, row in solved for v in row[BEST : WORST + 1]], 7))
+        for line, _ in solved:
+            line[BEST : WORST + 1] = itertools.islice(texts, WORST + 1 - BEST)
+        return lines
 
 
 def facts(comparison: Comparison) -> list[Fact]:
@@ -45,7 +59,7 @@ def tables(comparison: Comparison) -> list[Table]:
     for summary in comparison.summaries:
         by_problem.setdefault(summary.problem, []).append(summary)
     return [
-        Table(label, HEADER, [_row(one) for one in some], _remark(some, comparison), shares=["Mean gap"])
+        _Summaries(label, HEADER, [_row(one) for one in some], _remark(some, comparison), shares=["Mean gap"])
         for label, some in by_problem.items()
     ]
 

@@ -71,7 +71,7 @@ def tables(analysis: Sensitivity) -> list[Table]:
             "Inputs, ranked by one-way ANOVA",
             ("Input", "F", "P", "Swing", "Layout changed"),
             effects,
-            "Swing is the range of the levels' mean objectives. F depends on the levels and the replications.",
+            "Swing is the range of the levels' mean objectives. F depends on levels and replications.",
             shares=["Swing"],
         ),
         Table(

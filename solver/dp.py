@@ -96,7 +96,7 @@ def _check_each_stage_is_open(costs: Floats) -> None:
 def _best_of_candidates(instance: Instance, layouts: Ints, run: Run) -> Path:
     """Where the network is only a guide, keeping each candidate throughout is tried too."""
     if instance.routing is not None:
-        return load("solver.copies_nodes:path_through")(instance, layouts, run)  # type: ignore[no-any-return]
+        return load("solver.copies_nodes:path_through")(instance, layouts, run)
     best = best_path(instance, layouts, run)
     for number, layout in enumerate(() if best.proven else layouts):
         if run.should_stop():

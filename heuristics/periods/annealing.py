@@ -100,8 +100,8 @@ class _Chain:
             if len(costs) > 15 and np.ptp(costs[-5:]) <= COLD / 4 * (max(costs) - costs[-1]):
                 break
         ahead = np.maximum.accumulate(np.array(costs)[::-1])[::-1] - min(costs)
-        hot = levels[max(0, np.count_nonzero(ahead > HOT * ahead[0]) - 1)]
-        cold = levels[min(len(levels) - 1, np.count_nonzero(ahead > COLD * ahead[0]))]
+        hot = levels[max(0, int(np.sum(ahead > HOT * ahead[0])) - 1)]
+        cold = levels[min(len(levels) - 1, int(np.sum(ahead > COLD * ahead[0])))]
         return hot, min(cold, hot / 3)
 
     def cool(self, run: Run, hot: float, cold: float, sweeps: float) -> None:

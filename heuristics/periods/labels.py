@@ -14,7 +14,6 @@ from ...problems.run import Run
 from .moves import Moves
 from .paths import reach_nodes
 
-MOST_ROUNDS = 8
 MOST_LABELS = 200_000  # In one stage.
 MOST_LABELS_IN_ALL = 10_000_000
 PAIRS_AT_ONCE = 200_000
@@ -46,7 +45,7 @@ class LabelSearch:
             tangent = self.risk / (2 * math.sqrt(self._path_variance))
             if reach := reach_nodes(self.moves, self.mean + tangent * self.variance, self.growth, run):
                 self._consider(reach.shortest()[1])
-        for _ in range(MOST_ROUNDS):
+        while True:  # Fewer nodes give a closer line, which rules out more.
             nodes = np.isfinite(self.mean).sum()
             slope, constant = self._line()
             if (onward := self._rule_out_nodes(slope, constant, run)) is None:
@@ -54,8 +53,7 @@ class LabelSearch:
             if not np.isfinite(self.mean).any(axis=1).all():
                 return True
             if np.isfinite(self.mean).sum() > 0.9 * nodes:
-                break
-        return self._extend_labels(slope, onward + constant, run)
+                return self._extend_labels(slope, onward + constant, run)
 
     def _consider(self, path: Ints) -> None:
         stages = np.arange(len(path))
@@ -107,7 +105,8 @@ class LabelSearch:
         mean, variance = self.mean[0, node], self.variance[0, node]
         history, complete = [(node, node)], True
         for stage in range(1, len(self.mean)):
-            targets, found, count = np.flatnonzero(np.isfinite(self.mean[stage])), [], 0
+            targets, count = np.flatnonzero(np.isfinite(self.mean[stage])), 0
+            found: list[tuple[np.ndarray, ...]] = []
             chunk = max(1, PAIRS_AT_ONCE // len(node))
             origins, origin_of = np.unique(node, return_inverse=True)
             for first in range(0, len(targets), chunk):

@@ -19,8 +19,8 @@ def run(shared: Path) -> Iterator[Table]:
     (alone, first), (together, second) = (campaign(file, workers, RUNS, ITERATIONS) for workers in (1, 2))
     yield Table(
         "A campaign on one and on two workers",
-        f"`floorwise compare` with {RUNS} tabu runs of {ITERATIONS:,} iterations on tai30a. The wall time is of"
-        " the whole command, with the start of its workers.",
+        f"`floorwise compare` with {RUNS} tabu runs of {ITERATIONS:,} iterations on tai30a. The wall time"
+        " is of the whole command, with the start of its workers.",
         ["one worker, s", "two workers, s", "speed-up", "target", "verdict", "same layouts"],
         [
             [

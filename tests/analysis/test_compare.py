@@ -219,6 +219,6 @@ def test_the_command_prints_and_saves(tmp_path, capsys):
     with table.open(encoding="utf-8-sig") as file:
         assert [float(row["best"]) for row in csv.DictReader(file)] == [17597.5] * 2
     assert run(command) == 0
-    assert "17,597.5" in capsys.readouterr().out
+    assert capsys.readouterr().out.count("17,597.5 ") >= 6
     assert run(["compare", "braglia-routes", "--methods", "tabu", "--workers", "1"]) == 2
     assert run([*command, "--out", str(known)]) == 2
