@@ -10,7 +10,7 @@ from pathlib import Path
 from tables import Table, verdict
 
 TARGET = 1.7
-RUNS, ITERATIONS = 24, 1_000_000
+RUNS, ITERATIONS = 30, 2_000_000  # About a second each; starting the workers costs as much as one or two.
 
 
 def run(shared: Path) -> Iterator[Table]:
