@@ -3,6 +3,7 @@
 Names in tables are matched to the problem's own, whatever their letter case and spacing.
 """
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +11,7 @@ from ..problems import values
 from ..problems.errors import InputError
 from ..problems.limits import MAX_DEPARTMENTS, MAX_PRODUCTS, MAX_SITES
 from .layouts import PLAN, plan_in
+from .options import Progress
 from .past_demand import apply_history
 from .sources import DISTANCE_TITLE, FLOW_TITLE, Source
 from .tables import parts
@@ -18,7 +20,6 @@ from .tables.finding import LISTS, choose_table
 from .tables.headings import candidates, heading
 from .tables.matrices import Matrix, read_distances, read_flows, read_symmetric
 from .tables.routes import read_routes
-from .tables.sheets import Progress
 from .tables.table import Table
 from .tables.text import Names, name_in
 
@@ -35,6 +36,11 @@ _LISTS: dict[str, tuple[Fields, tuple[str, ...], tuple[str, ...]]] = {
     "devices": (parts.DEVICES, ("name", "rate"), ("name", "rate")),
     "scenarios": (parts.SCENARIOS, ("name",), ()),
 }
+
+
+_LIST_HEADING = re.compile(
+    r"(?:.* )?(?:name|departments|machines|sites)|department|dept|machine|site|location|id"
+)
 
 
 def assemble(document: Document, progress: Progress | None = None) -> None:
@@ -124,13 +130,8 @@ def _bare_names(source: Source) -> list[str]:
     sheet = source.sheets[0]
     rows = sheet.rows() if len(source.sheets) == 1 else []
     cells = [row.cells[k] for row in rows for k in row.filled()]
-    headed = any(
-        heading(row.cells[k]) in ("name", "site", "department", "dept", "machine")
-        or k in candidates(sheet, row, "name")
-        or heading(row.cells[k]).endswith(("departments", "sites", "machines", " name"))
-        for row in rows[:3]
-        for k in row.filled()
-    )
+    words = [heading(row.cells[k]) for row in rows[:3] for k in row.filled()]
+    headed = any(_LIST_HEADING.fullmatch(word) for word in words)
     if headed or (len(rows) > 1 and len(cells) > len(rows)):
         return []
     if len(rows) > 2 and rows[1].gap and not rows[2].gap:

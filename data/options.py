@@ -3,12 +3,13 @@
 Each is a keyword of ``read``, a key of a problem file's ``[reading]`` table, and a command-line flag.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from ..problems.errors import InputError, unknown
 
 Options = Mapping[str, Any]
+Progress = Callable[[str, float], None]  # Told what is being read, and the share that is done.
 
 
 class Option(NamedTuple):

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..problems.arrays import Floats
 from ..problems.errors import InputError, listed
-from .options import settle
+from .options import Progress, settle
 from .sources import Source
 from .tables.history import has_history, read_history
-from .tables.sheets import Progress, Sheet
+from .tables.sheets import Sheet
 
 MAX_CORRELATED = 2_000  # Products. Beyond this their correlation is too large to work with quickly.
 

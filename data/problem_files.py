@@ -7,9 +7,8 @@ from typing import Any
 
 from ..problems.errors import InputError, located
 from ..problems.problem import FORMAT
-from .options import Options, checked_options
+from .options import Options, Progress, checked_options
 from .references import file_references
-from .tables.sheets import Progress
 
 _MARK = re.compile(r"""^[ \t]*(?:["']?format["']?[ \t]*=|\[\[?[a-z]+\]\]?[ \t]*$)""", re.MULTILINE)
 _HINTS = (

@@ -11,9 +11,8 @@ from .bundled import example_names, example_text
 from .decoding import decode, is_workbook
 from .files import read_whole
 from .floors import with_floor
-from .options import Options, checked_options
+from .options import Options, Progress, checked_options
 from .problem_files import is_problem_file, read_problem_file
-from .tables.sheets import Progress
 
 
 def read(source: str | os.PathLike[str], *, progress: Progress | None = None, **options: Any) -> Problem:

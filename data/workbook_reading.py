@@ -1,7 +1,7 @@
 """Read a workbook that has one sheet for each part of a problem."""
 
 import difflib
-from dataclasses import replace
+import re
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +10,15 @@ from ..problems.limits import MAX_PERIODS, MAX_PRODUCTS, MAX_SCENARIOS, check_si
 from .assembling import assemble, names_in, read_list, stand_at_own_sites
 from .bare_tables import read_bare_tables
 from .floors import with_floor
-from .options import OPTIONS, Options, checked_options
+from .options import OPTIONS, Options, Progress, checked_options
 from .problem_files import check_format
 from .sources import Source
 from .tables import parts
 from .tables.fields import CellReader, Field, Fields, read_records
 from .tables.headings import find_columns, heading
-from .tables.sheets import Progress, Row, Sheet
+from .tables.sheets import Row, Sheet
 from .tables.table import Table
-from .tables.text import Names, name_in
+from .tables.text import Cell, Names, name_in
 from .tables.xlsx import workbook_sheets
 
 Document = dict[str, Any]
@@ -147,20 +147,24 @@ def _pairs(sheet: Sheet, fields: Fields) -> Document:
     """The values of a sheet whose rows each have a setting's name, and then its value."""
     keys = {heading(key): key for key in fields}
     rows = sheet.rows()
-    column = min((row.filled()[0] for row in rows), default=0)
-    below = next((k + 1 for k, row in enumerate(rows) if heading(row.at(column + 1)) == "value"), 0)
+    first = min((row.filled()[0] for row in rows), default=0)
+    named, column, below = first, first + 1, 0
+    for k, row in enumerate(rows[:20]):
+        if "value" in (words := [*map(heading, row.cells)]):
+            column, below = words.index("value"), k + 1
+            named = words.index("setting") if "setting" in words else first
+            break
     filled: dict[str, Row] = {}
     for row in rows[below:]:
-        if row.at(column + 1) != "":
-            with located(sheet.place(row.line, column)):
-                if (key := keys.get(heading(row.at(column)))) is None:
-                    raise unknown("setting", name_in(row.at(column)), fields)
+        if row.at(column) != "":
+            with located(sheet.place(row.line, named)):
+                if (key := keys.get(heading(row.at(named)))) is None:
+                    raise unknown("setting", name_in(row.at(named)), fields)
                 if filled.setdefault(key, row) is not row:
                     raise InputError(f"{key} is set twice.")
-    reader = CellReader(
-        Table(sheet, "settings", None, rows), [(row, column + 1, fields[k]) for k, row in filled.items()]
-    )
-    found = {key: reader.value(row, column + 1, fields[key]) for key, row in filled.items()}
+    cells = [(row, column, fields[key]) for key, row in filled.items()]
+    reader = CellReader(Table(sheet, "settings", None, rows), cells)
+    found = {key: reader.value(row, column, fields[key]) for key, row in filled.items()}
     return {key: value for key, value in found.items() if value is not None}
 
 
@@ -174,28 +178,36 @@ def _grouped(
     table = source.items({f"{what}s": [(what, *fields)]})
     assert table.header is not None
     column = find_columns(table.sheet, table.header, [what])[what]
-    listed_already = bool(items)
-    names = Names(what, limit, [item["name"] for item in items if "name" in item] if listed_already else None)
+    numbers = [_number_in(cell) for cell in table.column(column)]
+    if not items and what == "period" and None not in numbers:
+        check_size(last := max(filter(None, numbers), default=0), limit, "periods")
+        items += [{} for _ in range(last)]
+    listed_count = len(items)
     index = {item["name"]: k for k, item in enumerate(items) if "name" in item}
+    names = Names(what, limit, index if items else None)
     groups: dict[int, list[Row]] = {}
-    for row in table.rows:
+    for row, number in zip(table.rows, numbers, strict=True):
         cell = row.at(column)
-        number = int(name_in(cell)) - 1 if name_in(cell).isdecimal() and len(name_in(cell)) < 9 else -1
-        if not listed_already and what == "period" and number >= 0:
-            check_size(number + 1, limit, "periods")
-            items += [{} for _ in range(len(items), number + 1)]
-        # A number stands for an item without a name, before it stands for a name of digits.
-        unnamed = 0 <= number < len(items) and "name" not in items[number] and not isinstance(cell, str)
-        if not unnamed and not (
-            0 <= number < len(items) and (listed_already or what == "period") and not names.find(cell)
-        ):
-            name = table.name(row, column, names)
-            if name not in index:
-                index[name] = len(items)
-                items.append({"name": name})
-            number = index[name]
-        groups.setdefault(number, []).append(row)
-    return [(items[k], replace(table, kind="edges", rows=rows)) for k, rows in groups.items()]
+        if number is not None and number <= listed_count:
+            # Digits may also be a name, but a true number stands first for an item without one.
+            unnamed = "name" not in items[number - 1] and not isinstance(cell, str)
+            if unnamed or names.find(cell) is None:
+                groups.setdefault(number - 1, []).append(row)
+                continue
+        name = table.name(row, column, names)
+        if name not in index:
+            index[name] = len(items)
+            items.append({"name": name})
+        groups.setdefault(index[name], []).append(row)
+    # The column is spent, and should not be reported as unused.
+    header = table.header._replace(
+        cells=["" if k == column else cell for k, cell in enumerate(table.header.cells)]
+    )
+    return [(items[k], Table(table.sheet, "edges", header, rows)) for k, rows in groups.items()]
+
+
+def _number_in(cell: Cell) -> int | None:
+    return int(name) if re.fullmatch("[1-9][0-9]{0,8}", name := name_in(cell)) else None
 
 
 def _add_flows(source: Source, what: str, items: list[Document], limit: int) -> None:

@@ -1,13 +1,12 @@
 """Lay a chart's cells out as a square, with one row and one column for each name."""
 
-import difflib
 import itertools
 import re
-import string
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...problems.errors import InputError, listed, located
+from ...problems.errors import InputError
+from .chart_names import check_spelling, distinct_names, matched_by_name, stand_for
 from .headings import heading
 from .numbers import Place, is_number, place_in
 from .sheets import Row, Sheet
@@ -59,7 +58,7 @@ def _headed(sheet: Sheet, header: Row, rows: list[Row], label: int | None, names
     column_places = [sheet.place(header.line, k) for k in columns]
     if label is None:
         _check_square(sheet, rows, len(columns))
-        return Square(sheet, _resolved(above, column_places, names), cells, place)
+        return Square(sheet, distinct_names(above, column_places, names), cells, place)
     beside = [row.at(label) for row in rows]
     if counts_up(above) and [*map(name_in, beside)] == [*map(name_in, above)]:
         # Rows that are numbered may have their names in the next column.
@@ -71,17 +70,17 @@ def _headed(sheet: Sheet, header: Row, rows: list[Row], label: int | None, names
     row_places = [sheet.place(row.line, label) for row in rows]
     if len(above) == len(beside) and {*map(folded, above)} != {*map(folded, beside)}:
         for short, words, places in ((above, beside, row_places), (beside, above, column_places)):
-            if _stand_for(short, words):
+            if stand_for(short, words):
                 sheet.remark("columns taken in the order of the rows")
-                return Square(sheet, _resolved(words, places, names), cells, place)
+                return Square(sheet, distinct_names(words, places, names), cells, place)
     if names.closed and counts_up(above) and counts_up(beside) and not all(map(names.find, above + beside)):
         _check_square(sheet, rows, len(columns))
         return Square(sheet, None, cells, place)
-    _check_spelling(above, beside, column_places, row_places, names)
+    check_spelling(above, beside, column_places, row_places, names)
     twins = {*map(name_in, above)} & {*map(name_in, beside)}
-    row_names = _resolved(beside, row_places, names, twins)
-    column_names = _resolved(above, column_places, names)
-    return Square(sheet, *_merged(sheet, row_names, column_names, cells), place)
+    row_names = distinct_names(beside, row_places, names, twins)
+    column_names = distinct_names(above, column_places, names)
+    return Square(sheet, *matched_by_name(sheet, row_names, column_names, cells), place)
 
 
 def _value_columns(sheet: Sheet, header: Row, rows: list[Row], label: int | None, names: Names) -> list[int]:
@@ -220,7 +219,7 @@ def _headerless(sheet: Sheet, rows: list[Row], names: Names) -> Square:
     place = place_in(sheet, rows, columns)
     if has_names:
         places = [sheet.place(row.line, first - 1) for row in rows]
-        return Square(sheet, _resolved(beside[: len(rows)], places, names), cells, place)
+        return Square(sheet, distinct_names(beside[: len(rows)], places, names), cells, place)
     return Square(sheet, None, _with_diagonal(sheet, rows, cells), place)
 
 
@@ -249,79 +248,3 @@ def _with_diagonal(sheet: Sheet, rows: list[Row], cells: list[list[Cell]]) -> li
             "told for sure. Name its rows and columns, or fill the empty cells with 0."
         )
     return cells
-
-
-def _stand_for(short: list[Cell], full: list[Cell]) -> bool:
-    """Whether the first are numbers, letters or abbreviations for the second, in the same order."""
-    marks, words = [*map(folded, short)], [*map(folded, full)]
-    if any(mark != word and mark in words for mark, word in zip(marks, words, strict=True)):
-        return False
-    if not {*marks} & {*words} and (
-        counts_up(short) or "".join(marks) == string.ascii_lowercase[: len(marks)]
-    ):
-        return True
-    # One name that is a little shorter than its fellow is a slip, and no abbreviation.
-    pairs = [(mark, word) for mark, word in zip(marks, words, strict=True) if mark != word]
-    return 2 * len(pairs) >= len(marks) and all(_abbreviates(mark, word) for mark, word in pairs)
-
-
-def _abbreviates(mark: str, word: str) -> bool:
-    letters = iter(word)
-    return f"({mark})" in word or (mark[:1] == word[:1] and all(letter in letters for letter in mark))
-
-
-def _resolved(cells: list[Cell], places: list[str], names: Names, twins: set[str] | None = None) -> list[str]:
-    """``twins`` stand beside a row and above a column alike, so they are distinct even if only in case."""
-    found: dict[str, None] = {}
-    for cell, place in zip(cells, places, strict=True):
-        with located(place):
-            name = names.resolve(cell)
-            if name in found and not names.closed and name_in(cell) in (twins or ()):
-                name = names.add(name_in(cell))
-            if name in found:
-                raise InputError(f"{name!r} comes twice.")
-        found[name] = None
-    return list(found)
-
-
-def _check_spelling(
-    above: list[Cell], beside: list[Cell], column_places: list[str], row_places: list[str], names: Names
-) -> None:
-    """A department may have only a row or only a column. A misspelt one would pass for two of those."""
-    if names.closed:
-        return
-    column_words, row_words = [*map(folded, above)], [*map(folded, beside)]
-    shared = {*column_words} & {*row_words}
-    lone_columns = [j for j, word in enumerate(column_words) if word not in shared]
-    lone_rows = [i for i, word in enumerate(row_words) if word not in shared and word]
-    for i in lone_rows[:50]:
-        for j in lone_columns[:50]:
-            one, other = row_words[i], column_words[j]
-            in_its_place = len(above) == len(beside) and i == j
-            alike = re.sub(r"\D", "", one) == re.sub(r"\D", "", other)
-            if in_its_place or (alike and difflib.SequenceMatcher(None, one[:80], other[:80]).ratio() > 0.75):
-                raise InputError(
-                    f"{row_places[i]}: the row {name_in(beside[i])!r} has no column, and the column "
-                    f"{name_in(above[j])!r} ({column_places[j]}) has no row. If they are one, "
-                    "spell them alike; if not, add the missing row and column."
-                )
-
-
-def _merged(
-    sheet: Sheet, row_names: list[str], column_names: list[str], cells: list[list[Cell]]
-) -> tuple[list[str], list[list[Cell]]]:
-    if row_names == column_names:
-        return row_names, cells
-    rows, columns = ({name: k for k, name in enumerate(names)} for names in (row_names, column_names))
-    # A lower triangle may leave out the first row.
-    order = list(
-        dict.fromkeys([name for name in column_names[:1] if name not in rows] + row_names + column_names)
-    )
-    for what, present in (("row", rows), ("column", columns)):
-        if absent := [name for name in order if name not in present]:
-            sheet.remark(f"no {what} for {listed(absent, 4)}")
-    if {*rows} == {*columns}:
-        sheet.remark("columns matched to rows by name")
-    return order, [
-        [cells[rows[a]][columns[b]] if a in rows and b in columns else "" for b in order] for a in order
-    ]

@@ -127,7 +127,7 @@ def _split_at_spaces(text: str, sample: list[str]) -> Iterator[tuple[int, list[s
 
 def _rows(split: Iterator[tuple[int, list[str]]], has_comments: bool) -> Iterator[Row]:
     gap, comment = False, ""
-    strip, new_row = str.strip, tuple.__new__  # Twice as fast as Row(...), which counts in a million rows.
+    strip, new_row = str.strip, tuple.__new__  # Quicker than Row(...), which counts in a million rows.
     for line, raw in split:
         if len(raw) > MAX_COLUMNS:
             check_size(len(raw), MAX_COLUMNS, f"cells in line {line}")

@@ -131,7 +131,7 @@ def check_unused_columns(
 
 def name_cell(name: str) -> Verbatim:
     """A name as a whole cell. One that could pass for a total, a unit or an empty cell is quoted."""
-    plain = not is_total(name) and not is_units_row(Row(0, [name]))
+    plain = not is_total(name) and (name.isalnum() or not is_units_row(Row(0, [name])))
     return Verbatim(cell_for(name) if plain else quoted(name))
 
 

@@ -11,12 +11,12 @@ import numpy as np
 from ...problems.arrays import Floats, Ints
 from ...problems.errors import InputError, listed, located
 from ...problems.limits import MAX_NUMBERS, check_size
-from ..options import settle
+from ..options import Progress, settle
 from .dates import read_dates, without_time
 from .finding import list_kind
 from .headings import find_columns
 from .numbers import Numbers
-from .sheets import Progress, Row, Sheet
+from .sheets import Row, Sheet
 from .table import check_width, is_totals_row, is_units_row
 from .text import Cell, Names, is_total, name_in
 

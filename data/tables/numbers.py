@@ -27,6 +27,7 @@ _POINT_FORM = re.compile(
     (?:\.[0-9]*)? (?:[eE][+-]?[0-9]+)?""",
     re.VERBOSE,
 )
+_PLAIN = {"point": re.compile(r"[0-9]+(?:\.[0-9]+)?"), "comma": re.compile(r"[0-9]+(?:,[0-9]+)?")}
 _SWAPPED = str.maketrans(".,", ",.")
 
 
@@ -85,7 +86,14 @@ class Numbers:
     def _evident_mark(self, cells: Iterable[Cell]) -> str:
         evidence: dict[str, str] = {}
         for cell in cells:
-            if isinstance(cell, str) and (parts := _digits_and_unit(cell)) and re.search("[.,]", parts[0]):
+            # Once a mark is evident, only the other sign can speak against it.
+            if (
+                not isinstance(cell, str)
+                or ("point" in evidence and "," not in cell)
+                or ("comma" in evidence and "." not in cell)
+            ):
+                continue
+            if (parts := _digits_and_unit(cell)) and re.search("[.,]", parts[0]):
                 evidence.setdefault(" or ".join(_marks_that_fit(parts[0])), cell)
         if "point" in evidence and "comma" in evidence:
             point, comma = evidence["point"], evidence["comma"]
@@ -123,6 +131,8 @@ class Numbers:
         return values
 
     def _read_one(self, cell: str) -> tuple[float, str]:
+        if _PLAIN[self._mark].fullmatch(cell):  # The common case, which must be quick.
+            return float(cell.replace(",", ".")), ""
         parts = _digits_and_unit(cell)
         if parts and (value := _value(parts[0], self._mark)) is not None:
             if self._mark == "point" and "," in parts[0]:

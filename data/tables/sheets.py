@@ -12,8 +12,6 @@ MAX_ROWS = 5_000_000
 MAX_COLUMNS = 20_000
 MAX_CELLS = 20_000_000  # Held at once. An order history is summed as it is read, and may have more.
 
-Progress = Callable[[str, float], None]
-
 
 class Row(NamedTuple):
     """A row with some content. Empty rows and comments leave their trace in ``gap`` and ``comment``."""

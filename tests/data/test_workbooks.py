@@ -84,3 +84,14 @@ def test_distances_between_the_departments_are_todays_layout(read_text):
         {"Flows": ",Saw,Mill\nSaw,0,2\nMill,1,0", "Distances": ",MILL,SAW\nMILL,0,7\nSAW,8,0"}
     )
     assert problem.current == {"Saw": "SAW", "Mill": "MILL"}
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "names"), [("1", "2", [None, None]), ("May", "June", ["May", "June"])]
+)
+def test_periods_are_known_from_their_flows(first, second, names, read_text):
+    flows = f"period,from,to,quantity\n{first},A,B,5\n{second},B,A,7"
+    problem = read_text({"Period flows": flows, "Departments": "name\nA\nB"})
+    assert [period.name for period in problem.periods] == names
+    assert [period.flows.tolist() for period in problem.periods] == [[[0, 5], [0, 0]], [[0, 0], [7, 0]]]
+    assert "not used" not in problem.notes[0]
