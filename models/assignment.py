@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from ..problems.arrays import Bools, Floats, Ints
 from ..problems.spaces.space import Space
 from .floor import Bands, FloorBlock, NewPlace
-from .sheet import Sheet, Term, dot, total
+from .sheet import Sheet, Steps, Term, dot, total
 
 
 class Options(NamedTuple):
@@ -70,18 +71,15 @@ class AssignmentBlock(FloorBlock):
     def bands(self, first: int, second: int, limits: Sequence[float], geometry: int) -> Bands:
         flags, distances = self._cases(first, second)
         band = np.searchsorted(limits, distances)
-        parts = []
-        for k in range(len(limits)):
-            inside = distances * (band == k) / self.unit
-            parts.append(self.sheet.named("band_part", Term(dot(inside, flags), 0.0, inside.max(initial=0))))
+        parts = [
+            self.sheet.named("band_part", _choice(flags, distances * (band == k) / self.unit))
+            for k in range(len(limits))
+        ]
         return Bands(parts, [dot(band == k, flags) for k in range(len(limits))], ties=False)
 
     def _distance(self, first: int, second: int, geometry: int) -> Term:
         flags, distances = self._cases(first, second)
-        scaled = distances / self.unit
-        # With the least distance as a constant, there is a bound even before the solver has one.
-        least = float(scaled.min())
-        return Term(least + dot(scaled - least, flags), least, scaled.max())
+        return _choice(flags, distances / self.unit)
 
     def _cases(self, first: int, second: int) -> tuple[list[Any], Floats]:
         """Expressions of which exactly one is 1, and the distance that each stands for."""
@@ -108,3 +106,18 @@ class AssignmentBlock(FloorBlock):
                 self.sheet.require("pairing", total(y[k, m] for k in partners) == flag)
             self._products[first, second] = y
         return self._products[first, second]
+
+
+def _choice(flags: list[Any], values: Floats) -> Term:
+    """The value whose flag is 1. With the least as a constant, there is a bound before a solver has one."""
+    least = float(values.min())
+    return Term(
+        least + dot(values - least, flags), least, values.max(), partial(_steps, flags, values - least)
+    )
+
+
+def _steps(flags: list[Any], amounts: Floats) -> Steps:
+    alike: dict[float, list[Any]] = {}
+    for amount, flag in zip(amounts.tolist(), flags, strict=True):
+        alike.setdefault(amount, []).append(flag)
+    return [[(amount, total(group)) for amount, group in alike.items() if amount]]

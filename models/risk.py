@@ -27,7 +27,7 @@ class Costs:
 
     def most(self, table: Floats) -> Floats:
         """The most that each row of coefficients can give."""
-        low, high = np.array([term[1:] for term in self.terms]).reshape(-1, 2).T
+        low, high = np.array([(term.low, term.high) for term in self.terms]).reshape(-1, 2).T
         return np.asarray(np.maximum(table, 0) @ high + np.minimum(table, 0) @ low)
 
 
@@ -49,7 +49,12 @@ def add_risk(
     varying = Costs(terms, table / unit)
     if objective.kind == "range":
         low, high = objective.p
-        return (high - low) * varying.of(shared) + unit * _range(sheet, varying, probability, low, high)
+        if all(term.steps for term, column in zip(terms, table.T, strict=True) if column.any()):
+            beyond_low = (1 - low) * _cvar(sheet, varying, probability, low)
+            value = beyond_low - _top(sheet, varying, probability, 1 - high)
+        else:
+            value = _range(sheet, varying, probability, low, high)
+        return (high - low) * varying.of(shared) + unit * value
     if objective.kind == "percentile":
         value = _percentile(sheet, varying, probability, objective.p)
     elif objective.kind == "cvar":
@@ -78,6 +83,38 @@ def _percentile(sheet: Sheet, costs: Costs, probability: Floats, p: float) -> An
         sheet.require("below_level", costs.of(row) - level <= most * flag)
     _limit_chance(sheet, probability, exceeds, 1 - p)
     return level
+
+
+def _top(sheet: Sheet, costs: Costs, probability: Floats, share: float) -> Any:
+    """At most the costs' integral over their dearest ``share``, and able to equal it.
+
+    Weights pick the outcomes. They meet only the terms' flags, and such products are linear, so unlike
+    ``_range`` this needs no binaries of its own.
+    """
+    weights = [sheet.variable("weight", 0, chance) for chance in probability.tolist()]
+    sheet.require("share", total(weights) == share)
+    lows, highs = -_top_sums(-costs.table, probability, share), _top_sums(costs.table, probability, share)
+    parts = [costs.of(lows)]
+    for term, column, low, high in zip(
+        costs.terms, costs.table.T, lows.tolist(), highs.tolist(), strict=True
+    ):
+        if term.steps is not None and high > low:
+            more = sheet.named("more", Term(dot(column, weights) - low, 0.0, high - low)).expr
+            parts.append(term.low * more)
+            for group in term.steps():
+                products = [sheet.variable("weighted", 0, high - low) for _ in group]
+                sheet.require("weighted_is", total(products) <= more)
+                for product, (amount, flag) in zip(products, group, strict=True):
+                    sheet.require("weighted_is", product <= (high - low) * flag)
+                    parts.append(amount * product)
+    return total(parts)
+
+
+def _top_sums(table: Floats, probability: Floats, share: float) -> Floats:
+    """Each column's integral over its own largest ``share``."""
+    order = np.argsort(-table, axis=0)
+    inside = np.diff(np.minimum(np.cumsum(probability[order], axis=0), share), axis=0, prepend=0.0)
+    return np.asarray((np.take_along_axis(table, order, axis=0) * inside).sum(axis=0))
 
 
 def _range(sheet: Sheet, costs: Costs, probability: Floats, low: float, high: float) -> Any:

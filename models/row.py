@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -101,8 +101,10 @@ class RowBlock(FloorBlock):
         widths = self._widths[geometry]
         others = [k for k in range(self.space.size) if k not in (first, second)]
         least = float(widths[first] + widths[second]) / 2
-        between = dot(widths[others], [self._between[first, second, k] for k in others])
-        return Term(least + between, least, least + float(widths[others].sum()))
+        flags = [self._between[first, second, k] for k in others]
+        steps = [[step] for step in zip(widths[others].tolist(), flags, strict=True)]
+        most = least + float(widths[others].sum())
+        return Term(least + dot(widths[others], flags), least, most, partial(list, steps))
 
     def _next_distance(self, limit: float, geometry: int) -> float:
         step = self._steps[geometry]

@@ -8,6 +8,9 @@ import pyomo.environ as pyo
 
 from .answers import OutOfTimeError
 
+# Groups of (amount ≥ 0, flag). In any layout each flag is 0 or 1, and at most one of a group is 1.
+Steps = list[list[tuple[float, Any]]]
+
 
 class Term(NamedTuple):
     """An expression, and limits that its value keeps in every layout."""
@@ -15,6 +18,7 @@ class Term(NamedTuple):
     expr: Any
     low: float
     high: float
+    steps: Callable[[], Steps] | None = None  # Where it is exactly low + Σ amount · flag.
 
 
 @dataclass

@@ -28,7 +28,7 @@ def check(document, **options):
         assert "no linear model bounds it" in str(error) or "regret:absolute" in str(error)
         return False
     draws = draws_of(problem, document)
-    if problem.horizon.policy == "rolling" and len(result.layouts) > 1:
+    if problem.horizon.policy == "rolling" and instance_of(problem).relayout:
         assert oracle.is_rolling_plan(document, plan_of(result), draws)
     elif (best := oracle.optimum(document, draws)) is None:
         assert result.status == "infeasible"
@@ -101,6 +101,13 @@ def test_a_distance_at_a_devices_limit_does_not_get_the_cheaper_device_beyond(fl
     flows = [[0, 5, 1, 0], [0, 0, 2, 0], [0, 0, 0, 3], [1, 0, 0, 0]]
     problem = fw.Problem(floor=floor, departments=departments, flows=flows, handling={"devices": devices})
     result = fw.solve(problem, "mip", options={"warm_start": False})
+    assert (result.status, result.objective) == ("optimal", close(fw.solve(problem, "exact").objective))
+
+
+def test_a_range_over_many_scenarios_needs_few_nodes():
+    scenarios = [{"flows": dense(5, seed).flows.mean} for seed in range(30)]
+    problem = dense(5, floor=fw.Row(), scenarios=scenarios, objective="range:0.25:0.6")
+    result = fw.solve(problem, "mip", iterations=500)
     assert (result.status, result.objective) == ("optimal", close(fw.solve(problem, "exact").objective))
 
 
