@@ -1,6 +1,5 @@
 """Write a problem as a workbook with one sheet for each part, for a planner to fill in."""
 
-import itertools
 import os
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -194,11 +193,9 @@ def _distances(names: Sequence[str], matrix: Rows | None) -> Rows:
     if matrix is None or np.tril(matrix, -1).any() == np.triu(matrix, 1).any():
         return _chart(names, matrix)
     # In a chart, a triangle of zeros would stand for the other triangle.
-    pairs = itertools.product(map(name_cell, names), repeat=2)
-    return [
-        ["from", "to", "distance"],
-        *([*pair, d] for pair, d in zip(pairs, np.ravel(matrix), strict=True)),
-    ]
+    labels = [name_cell(name) for name in names]
+    rows = [[a, b, matrix[i][j]] for i, a in enumerate(labels) for j, b in enumerate(labels)]
+    return [["from", "to", "distance"], *rows]
 
 
 def _lanes(names: Sequence[str], matrices: list[Rows]) -> Rows:
