@@ -40,10 +40,15 @@ class MipParameters:
             )
 
 
-def mip(instance: Instance, run: Run, parameters: MipParameters) -> None:
+def fitting_formulation(instance: Instance, seconds: float, formulation: str | None) -> str:
+    """The formulation to build. Raises an input error where its model is too large."""
     choose = choose_formulation if instance.routing is None else routed_formulation
+    return choose(instance, formulation, seconds)
+
+
+def mip(instance: Instance, run: Run, parameters: MipParameters) -> None:
     build = LayoutModel if instance.routing is None else RoutedModel
-    formulation = choose(instance, parameters.formulation, run.remaining())
+    formulation = fitting_formulation(instance, run.remaining(), parameters.formulation)
     if parameters.warm_start:
         offer(instance, run, short_search(instance, run).plan)
     if not run.should_stop():

@@ -81,6 +81,9 @@ def solve(
     if time_limit is None and iterations is None:
         time_limit = PROOF_SECONDS if chosen.proves else SEARCH_SECONDS
     run = new_run(time_limit, iterations, target, seed, workers)
+    if chosen.name == "mip":  # Before the work that regret and relayout need first.
+        wish = (options or {}).get("formulation")
+        load("solver.mip:fitting_formulation")(as_methods_see(instance, rolling), run.remaining(), wish)
     if start is not None:
         with located("start"):
             run.start = instance.stretched(_plan_for(instance, start))

@@ -24,7 +24,7 @@ from ..problems.result import Result, Status
 from ..problems.run import Run
 from .announcing import announcing_compilation
 from .interrupts import stopping_on_ctrl_c
-from .mip import short_search
+from .mip import fitting_formulation, short_search
 from .policies import references_for
 from .results import result_of
 from .solve import PROOF_SECONDS, new_run
@@ -47,9 +47,7 @@ def build_model(problem: Problem, formulation: str | None = None) -> Any:
         )
     if (reason := refusal(instance)) is not None:
         raise InputError(f"this problem has no model: {reason}.")
-    formulation = (choose_formulation if instance.routing is None else routed_formulation)(
-        instance, formulation
-    )
+    formulation = fitting_formulation(instance, math.inf, formulation)
     run = new_run(PROOF_SECONDS, None, None, 0, None)
     with announcing_compilation():
         references = references_for(instance, run, False, 1.0)
