@@ -1,5 +1,6 @@
 """What it is worth to plan for uncertain demand, and what it would be worth to know the demand."""
 
+import json
 import math
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
@@ -45,14 +46,20 @@ class StochasticValue:
     mean_value_layouts: tuple[Layout, ...] = field(hash=False, repr=False)
     samples: int | None
     warnings: tuple[str, ...]
+    interrupted: bool = False
+    problem: Problem = field(compare=False, repr=False)
 
     @property
     def proven(self) -> bool:
         return self.vss_proven and self.evpi_proven
 
     def to_dict(self) -> dict[str, Any]:
-        stated = {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        """The object that ``--json`` prints. An infinite cost is null."""
+        stated = {entry.name: getattr(self, entry.name) for entry in fields(self) if entry.name != "problem"}
         return {"format": FORMAT, **_as_json(stated), "proven": self.proven}
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), allow_nan=False)
 
 
 def stochastic_value(
@@ -101,6 +108,8 @@ def stochastic_value(
         mean_value_layouts=named(for_mean.plan),
         samples=len(demand.probability) if demand.sampled else None,
         warnings=(*problem.warnings, *run.warnings),
+        interrupted=run.interrupt.is_set(),
+        problem=problem,
     )
 
 
