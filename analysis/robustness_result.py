@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ..problems.layouts import Layout
 from ..problems.problem import FORMAT, Problem
-from ..problems.result import _as_json
+from ..problems.result import as_json
 
 
 class FlowSummary(NamedTuple):
@@ -115,7 +115,7 @@ class Robustness:
         """The object that ``--json`` prints. The layout is under ``layouts``, as in a result."""
         stated = {entry.name: getattr(self, entry.name) for entry in fields(self) if entry.name != "problem"}
         stated["layouts"] = [stated.pop("layout")]
-        return {"format": FORMAT, **_as_json(stated)}
+        return {"format": FORMAT, **as_json(stated)}
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), allow_nan=False)

@@ -13,7 +13,7 @@ from ..problems.errors import InfeasibleError
 from ..problems.instance import Instance
 from ..problems.layouts import Layout, decode
 from ..problems.problem import FORMAT, Problem, instance_of, law_of
-from ..problems.result import _as_json
+from ..problems.result import as_json
 from ..problems.run import Run
 from ..problems.volumes import Outcomes, certain_outcome
 from ..solver.announcing import announcing_compilation
@@ -56,7 +56,7 @@ class StochasticValue:
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints. An infinite cost is null."""
         stated = {entry.name: getattr(self, entry.name) for entry in fields(self) if entry.name != "problem"}
-        return {"format": FORMAT, **_as_json(stated), "proven": self.proven}
+        return {"format": FORMAT, **as_json(stated), "proven": self.proven}
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), allow_nan=False)

@@ -115,7 +115,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
         stated = {entry.name: getattr(self, entry.name) for entry in fields(self) if entry.name != "problem"}
-        return {"format": FORMAT, **_as_json(stated), "gap": self.gap, "saving": self.saving}
+        return {"format": FORMAT, **as_json(stated), "gap": self.gap, "saving": self.saving}
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), allow_nan=False)
@@ -157,17 +157,17 @@ def result_from(document: Any, problem: Problem | None = None) -> Result:
         raise InputError(f"the result is damaged: {error}.") from None
 
 
-def _as_json(value: Any) -> Any:
+def as_json(value: Any) -> Any:
     if isinstance(value, Layout):
-        return _as_json(value.placements)
+        return as_json(value.placements)
     if hasattr(value, "_asdict"):
-        return _as_json(value._asdict())
+        return as_json(value._asdict())
     if hasattr(value, "tolist"):
-        return _as_json(value.tolist())
+        return as_json(value.tolist())
     if isinstance(value, Mapping):
-        return {name: _as_json(item) for name, item in value.items()}
+        return {name: as_json(item) for name, item in value.items()}
     if isinstance(value, tuple | list):
-        return [_as_json(item) for item in value]
+        return [as_json(item) for item in value]
     if isinstance(value, Status):
         return value.value
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..problems.layouts import Layout
 from ..problems.problem import FORMAT, Problem
-from ..problems.result import _as_json
+from ..problems.result import as_json
 
 
 class Interval(NamedTuple):
@@ -68,7 +68,7 @@ class Simulation:
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
         stated = {entry.name: getattr(self, entry.name) for entry in fields(self) if entry.name != "problem"}
-        return {"format": FORMAT, **_as_json(stated)}
+        return {"format": FORMAT, **as_json(stated)}
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), allow_nan=False)
