@@ -12,7 +12,6 @@ from ..problems.arrays import Bools, Floats, Ints
 from .qap_bounds_assignment import Assignment, assign, new_assignment
 
 CUTOFF, FOUND = 0, 1
-TUNE = [1.0, 0.0]
 
 
 class Rankings(NamedTuple):
@@ -41,7 +40,7 @@ class Path(NamedTuple):
     rows: Indices  # (n,) the machines to be placed
     columns: Indices  # (m,) the free sites
     spans: Floats  # (n, m) each free site's distances to the others, by rank
-    spare: Bools  # (m,) the sites that mirror an earlier one
+    mirrored: Bools  # (m,) the sites that need no child of their own
     best: Indices  # (n,) the last layout found
     costs: Floats  # CUTOFF, and the cost of the layout FOUND
     task: Assignment
@@ -61,9 +60,9 @@ def new_path(n: int, m: int) -> Path:
         rows=np.zeros(n, np.uint32),
         columns=np.zeros(m, np.uint32),
         spans=np.zeros((n, m)),
-        spare=np.zeros(m, bool),
+        mirrored=np.zeros(m, bool),
         best=np.zeros(n, np.uint32),
-        costs=np.array([0, 0, *TUNE]),
+        costs=np.zeros(2),
         task=new_assignment(np.zeros((n, m))),
     )
 
@@ -74,11 +73,7 @@ def explore(matrices: Matrices, rankings: Rankings, way: Path, top: int, most: i
 
     It ends after ``most`` nodes or at a layout below the cutoff. What is left stays waiting in the path.
     """
-    return _explore(by_reference(matrices), by_reference(rankings), by_reference(way), top, most)
-
-
-@inner
-def _explore(data: Matrices, ranks: Rankings, path: Path, top: int, most: int) -> int:
+    data, ranks, path = by_reference(matrices), by_reference(rankings), by_reference(way)
     n, m = data.allowed.shape
     waiting, costs = path.waiting, path.costs
     for v in range(m):
@@ -161,26 +156,25 @@ def _branch(data: Matrices, ranks: Rankings, path: Path, depth: int) -> None:
             cost[row, column] -= task.row_price[row] + task.column_price[column]
             if cost[row, column] >= room:
                 linear[np.uint32(depth), path.rows[row], path.columns[column]] = np.inf
-            elif not path.spare[path.columns[column]]:
+            elif not path.mirrored[path.columns[column]]:
                 work += 1 - cost[row, column] / room
-        work *= _lightness(data, ranks, path, path.rows[row])
+        work /= _pull(data, path, path.rows[row])
         if work < least:
             chosen, least = row, work
     for column in range(columns):
-        if cost[chosen, column] < room and not path.spare[path.columns[column]]:
+        if cost[chosen, column] < room and not path.mirrored[path.columns[column]]:
             child_bound = path.paid[depth] + bound + cost[chosen, column]
             _add_child(path, depth, path.rows[chosen], path.columns[column], child_bound)
 
 
 @inner
-def _lightness(data: Matrices, ranks: Rankings, path: Path, i: np.uint32) -> float:
-    """Small for a machine with much flow to those not yet placed: placing it tightens the bound most."""
+def _pull(data: Matrices, path: Path, i: np.uint32) -> float:
+    """Large for a machine with much flow to those not yet placed: placing it tightens the bound most."""
     load = 1e-100
     for lane in range(data.first[i], data.first[i + 1]):
-        load += (abs(data.outward[lane]) + abs(data.inward[lane])) * (
-            path.costs[3] if path.placed[data.partner[lane]] else 1.0
-        )
-    return load ** -path.costs[2]
+        share = 0.1 if path.placed[data.partner[lane]] else 1.0
+        load += share * (abs(data.outward[lane]) + abs(data.inward[lane]))
+    return np.sqrt(load)
 
 
 @inner
@@ -228,16 +222,16 @@ def _fill_costs(data: Matrices, ranks: Rankings, path: Path, depth: int) -> None
 @inner
 def _mark_mirrored(ranks: Rankings, path: Path, depth: int) -> None:
     """Mark the sites that a symmetry maps to an earlier one while it leaves the placed machines alone."""
-    mirrors, spare = ranks.mirrors, path.spare
-    for v in range(len(spare)):
-        spare[v] = False
+    mirrors, mirrored = ranks.mirrors, path.mirrored
+    for v in range(len(mirrored)):
+        mirrored[v] = False
     for mirror in range(1, len(mirrors)):
         level = 0
         while level < depth and mirrors[mirror, path.site[level]] == path.site[level]:
             level += 1
         if level == depth:
-            for v in range(len(spare)):
-                spare[v] |= mirrors[mirror, v] < v
+            for v in range(len(mirrored)):
+                mirrored[v] |= mirrors[mirror, v] < v
 
 
 @inner

@@ -1,5 +1,7 @@
 """Prove a QAP's optimum where the limit has room for it, and otherwise search."""
 
+import math
+
 from ..heuristics.qap.budget import steps_left
 from ..heuristics.qap.portfolio import search_reduced, warm_up
 from ..heuristics.qap.reduction import Reduction
@@ -21,7 +23,7 @@ def prove_or_search(qap: Qap, run: Run) -> None:
         reduction.n <= MOST_MACHINES or data.restricted or data.priced or data.ruled
     ):
         _try_proof(reduction, run)
-    if not run.proven and not run.interrupt.is_set() and run.bound == -float("inf"):
+    if not run.proven and not run.interrupt.is_set() and run.bound == -math.inf:
         seconds = 1.0 if run.iteration_limit is not None else BOUND_SHARE * run.remaining()
         run.raise_bound(reduced_bound(reduction, min(seconds, run.remaining() / 2)))
     if not run.should_stop():
@@ -29,7 +31,7 @@ def prove_or_search(qap: Qap, run: Run) -> None:
 
 
 def _try_proof(reduction: Reduction, run: Run) -> None:
-    warm_up(reduction, run, 0.05)
+    warm_up(reduction, run, 0.05 if reduction.n <= MOST_MACHINES else 0.02)
     rankings = rank(reduction, run)
     if rankings is None or run.should_stop():
         return
