@@ -10,7 +10,7 @@ import numpy as np
 
 from ...problems.arrays import Bools, Floats, Ints
 from ..compilation import inlined, inner
-from ..qap.randoms import Stream, uniform
+from ..randoms import Stream, uniform
 from .floor import Floor, Indices
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...problems.arrays import Ints
 from ...problems.spaces.bays import BaySpace
 from ..compilation import inner, kernel
-from ..qap.randoms import new_stream, uniform
+from ..randoms import new_stream, uniform
 from ..references import by_reference
 from .floor import Floor, Indices, differs, distance
 from .moves import Walk, propose

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...problems.arrays import Bools, Floats, Ints
 from ..compilation import inner, kernel
-from ..qap.randoms import uniform
+from ..randoms import uniform
 from ..references import by_reference
 from .cost import load
 from .floor_tables import BAYS

@@ -7,7 +7,7 @@ cells each cell has a key for its site in the plant.
 
 from ...problems.arrays import Bools, Floats, Ints
 from ..compilation import inner
-from ..qap.randoms import uniform
+from ..randoms import uniform
 from .floor_tables import BAYS, CELLS, ROW
 from .walker import Walker
 

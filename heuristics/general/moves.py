@@ -1,7 +1,7 @@
 """Each floor's moves. A move is drawn once, and made in the trial of a run of stages."""
 
 from ..compilation import inlined, inner
-from ..qap.randoms import uniform
+from ..randoms import uniform
 from .floor_tables import BAYS, CELLS, ROW
 from .geometry import assign, exchange, touch
 from .walker import Walker

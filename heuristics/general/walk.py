@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..compilation import inlined, inner
-from ..qap.randoms import uniform
+from ..randoms import uniform
 from .cost import price_trial, settle
 from .moves import propose
 from .walker import (

@@ -8,7 +8,7 @@ from ...problems.arrays import Bools, Floats, Ints
 from ...problems.instance import Instance
 from ...problems.spaces.bays import BaySpace
 from ...problems.spaces.row import RowSpace
-from ..qap.randoms import Stream, new_stream
+from ..randoms import Stream, new_stream
 from .cost_tables import Lanes, Limits, Risk, Routes, cost_tables
 from .floor_tables import Floor, floor_tables
 

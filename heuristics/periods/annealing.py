@@ -9,7 +9,7 @@ from ...problems.arrays import Floats, Ints
 from ...problems.instance import Instance
 from ...problems.run import Run
 from ..parameters import AnnealingParameters
-from ..qap.randoms import new_stream
+from ..randoms import new_stream
 from .linear import LinearPlans
 from .swaps import BEST, COST, try_swaps
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...problems.arrays import Bools, Floats, Ints
 from ..compilation import inlined, inner, kernel
-from ..qap.randoms import Stream, index_below
 from ..qap.vectors import BLOCK, add_scaled
+from ..randoms import Stream, index_below
 from ..references import by_reference
 
 COST, BEST = range(2)

@@ -4,7 +4,7 @@ from ...problems.qap import Qap
 from ...problems.run import Run
 from ..parameters import AnnealingParameters
 from .budget import ENDLESS, steps_left
-from .cooling import Cooling, suits_gains
+from .cooling import Cooling, move_seconds, suits_gains
 from .lane_moves import find_targets
 from .reduction import Reduction
 
@@ -15,7 +15,8 @@ def anneal(qap: Qap, run: Run, parameters: AnnealingParameters = DEFAULTS) -> No
     reduction = Reduction(qap)
     if not reduction.open(run):
         return
-    targets = None if suits_gains(reduction) else find_targets(reduction.matrices, run.should_stop)
+    moves = steps_left(run, move_seconds(reduction, by_lanes=False))
+    targets = None if suits_gains(reduction, moves) else find_targets(reduction.matrices, run.should_stop)
 
     def work(part: Run) -> None:
         cooling = Cooling(reduction, targets, part.rng(1))

@@ -7,14 +7,16 @@ import numpy as np
 
 from ...problems.arrays import Floats
 from ...problems.run import Run
+from ..randoms import new_stream
 from .budget import steps_left
 from .gain_moves import BEST, COST, ROW, try_gain_moves
 from .gains import Gains, new_gains
 from .lane_moves import NEAR_SITES, Targets, new_placement, try_lane_moves
-from .randoms import new_stream
 from .reduction import Indices, Reduction
 
 HOT, COLD = 0.6, 0.004  # The share of a quick cooling's whole gain that is still to come at either end.
+HURRIED = 200  # With fewer sweeps than this, a large plant has no time to try temperatures.
+WIDEST = 1000  # The largest ratio of the two temperatures.
 QUENCH = 0.04  # The share of a cooling that settles the lightest machines.
 
 
@@ -23,12 +25,13 @@ def is_tight(reduction: Reduction) -> bool:
     return reduction.matrices.restricted and bool(reduction.matrices.allowed.mean() < 0.7)
 
 
-def suits_gains(reduction: Reduction) -> bool:
-    """Whether the gain matrix is faster than lists of lanes."""
+def suits_gains(reduction: Reduction, moves: float) -> bool:
+    """Whether the gain matrix is better than lists of lanes, given room for so many of its moves."""
     n, m = reduction.n, reduction.m
     if reduction.matrices.ruled or is_tight(reduction):
         return False
-    return m <= 2 * n + 20 and m <= (400 if 4 * reduction.degree > n else 250)
+    most_sites, least_sweeps = (400, 100) if reduction.dense else (250, 1500)
+    return m <= min(most_sites, 2 * n + 20) and (m <= 40 or moves >= least_sweeps * n * m / 2)
 
 
 @cache
@@ -62,26 +65,31 @@ class Cooling:
         """Cool a random layout quickly, and return the temperatures between which most is gained."""
         reduction = self.reduction
         self.place(reduction.random_order(self.rng))
-        level = reduction.largest_change
+        level, room = reduction.largest_change, steps_left(run, self.iteration_seconds)
+        if (sweeps := room * self.unit / self.sweep) < HURRIED and reduction.n > 100:
+            hot = reduction.usual_change / (4 if sweeps < 20 else 1)
+            return hot, reduction.usual_change / (40 if sweeps < 20 else 100)
         self._stiffness = level**2
-        stage = max(
-            1, int(min(max(self.sweep, 500) / self.unit, steps_left(run, self.iteration_seconds) / 400))
-        )
-        self._try(0, level, 0.0)
-        levels, costs = [level], [self._state[COST]]
+        stage = max(1, int(min(max(self.sweep, 500) / self.unit, room / 400)))
+        levels, costs = [], []
         while len(levels) < 120 and not run.should_stop():
-            self._fall(run, level, 0.7 * level, stage)
+            if self._targets is None:
+                self._try(run, stage, level, 0.0, swaps=2 * reduction.n)
+            else:
+                self._fall(run, level, 0.7 * level, stage)
             level *= 0.7
             levels.append(level)
             costs.append(self._state[COST])
             if len(costs) > 12 and np.ptp(costs[-5:]) <= COLD / 8 * (max(costs) - costs[-1]):
                 break
         reduction.offer(run, self._layout.best)
+        if not costs:
+            return level, level
         ahead = np.maximum.accumulate(np.array(costs)[::-1])[::-1] - min(costs)
         whole = np.mean(costs[:3]) - min(costs)
         hot = levels[max(0, np.count_nonzero(ahead > HOT * whole) - 1)]
         cold = levels[min(len(levels) - 1, np.count_nonzero(ahead > COLD * whole))]
-        return hot, min(cold, hot / 4)
+        return hot, min(max(cold, hot / WIDEST), hot / 4)
 
     @property
     def best_cost(self) -> float:
@@ -119,8 +127,7 @@ class Cooling:
             if iterations is not None:
                 steps = min(steps, iterations - done)
             decay = span * min(pace, (1 - share) / steps) / self.unit
-            self._try(steps * self.unit, hot * math.exp(-span * share), decay)
-            run.count(steps)
+            self._try(run, steps, hot * math.exp(-span * share), decay)
             done += steps
             if done == iterations:
                 return
@@ -130,13 +137,25 @@ class Cooling:
             reached = run.progress() if iterations is None else done / iterations
             pace, share = (reached - share) / steps, reached
 
-    def _try(self, moves: int, temperature: float, decay: float) -> None:
-        data, layout = self.reduction.matrices, self._layout
-        rest = (self._state, self._stream, _slack(), int(moves), float(temperature), float(decay))
+    def _try(
+        self, run: Run, iterations: int, temperature: float, decay: float, swaps: float = math.inf
+    ) -> None:
+        """Take and count some iterations. By gains, they end early after about so many swaps."""
+        data, layout, moves = self.reduction.matrices, self._layout, int(iterations * self.unit)
+        shared, tried = (self._state, self._stream, _slack()), 0
         if isinstance(layout, Gains):
-            try_gain_moves(data, layout, *rest)
+            # A swap takes far longer than a refusal, so it is swaps that limit the length of a call.
+            batch = int(min(swaps, 1 + 10_000_000 // layout.gain.size))
+            while tried < moves and swaps > 0 and not (tried and run.should_stop()):
+                level = temperature * math.exp(-decay * tried)
+                tried += try_gain_moves(data, layout, *shared, moves - tried, level, decay, batch)
+                swaps -= batch
         elif self._targets is not None:
-            try_lane_moves(data, self._targets, layout, *rest, self._stiffness)
+            tried = moves
+            try_lane_moves(
+                data, self._targets, layout, *shared, moves, float(temperature), decay, self._stiffness
+            )
+        run.count(math.ceil(tried / self.unit))
 
 
 def move_seconds(reduction: Reduction, *, by_lanes: bool) -> float:

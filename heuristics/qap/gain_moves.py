@@ -4,9 +4,9 @@ import numpy as np
 
 from ...problems.arrays import Floats
 from ..compilation import inlined, kernel
+from ..randoms import Stream, index_below
 from ..references import by_reference
 from .gains import Gains, build_gains, copy_order, note_change, spread_change
-from .randoms import Stream, index_below
 from .reduction import Matrices
 
 COST, BEST, ROW, COLUMN = range(4)
@@ -22,9 +22,11 @@ def try_gain_moves(
     moves: int,
     temperature: float,
     decay: float,
-) -> None:
+    swaps: int,
+) -> int:
     """Try swaps in turn, while the temperature falls by the factor exp(-decay) with each.
 
+    Returns the number tried, which is less than ``moves`` once about ``swaps`` were accepted.
     ``slack`` holds exponential variates. A negative ROW asks for the gains to be built.
     """
     data, gains = by_reference(matrices), by_reference(layout)
@@ -36,7 +38,7 @@ def try_gain_moves(
     r, s = int(state[ROW]), int(state[COLUMN])
     due, level = moves, temperature
     left = moves
-    while left > 0:
+    while left > 0 and swaps > 0:
         if left <= due:
             level, due = temperature * np.exp(-decay * (moves - left)), left - 256
         end = min(m, s + left)
@@ -50,6 +52,7 @@ def try_gain_moves(
                     note_change(data, gains, r, k, direction)
                     spread_change(gains)
                 order[r], order[k] = order[k], order[r]
+                swaps -= 1
                 state[COST] += change
                 if state[COST] < state[BEST]:
                     state[BEST] = state[COST]
@@ -59,6 +62,7 @@ def try_gain_moves(
             r = r + 1 if r + 1 < min(n, m - 1) else 0
             s = r + 1
     state[ROW], state[COLUMN] = r, s
+    return moves - left
 
 
 @inlined

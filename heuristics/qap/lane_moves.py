@@ -7,11 +7,11 @@ import numpy as np
 
 from ...problems.arrays import Floats
 from ..compilation import inlined, inner, kernel
+from ..randoms import Stream, index_below, uniform
 from ..references import by_reference
 from .floor import nearest_sites
 from .gain_moves import BEST, COST, ROW
 from .gains import copy_order
-from .randoms import Stream, index_below, uniform
 from .reduction import Indices, Matrices, keeps_rules, layout_cost
 from .spacing import breach
 

@@ -19,7 +19,12 @@ from .tabu import TabuParameters, walk_on
 from .tabu_walk import scan_seconds
 
 FEW_SITES = 64  # Up to here tabu walks do best, and a solve loads only their kernel.
-REHEAT, DENSE_SWEEPS, SPARSE_SWEEPS = 0.6, 300, 1500
+SHORT_WALK = 6_000  # Steps. A shorter run is over before a cooling has found its temperatures.
+REHEAT = 0.6  # Where a child's cooling starts, between cold (0) and hot (1).
+DENSE_SWEEPS, SPARSE_SWEEPS = (
+    300,
+    1500,
+)  # The least that a cooling of 100 machines needs to be worth breeding.
 
 
 def search(qap: Qap, run: Run) -> None:
@@ -30,12 +35,16 @@ def search(qap: Qap, run: Run) -> None:
 
 def search_reduced(reduction: Reduction, run: Run) -> None:
     n, m = reduction.n, reduction.m
-    by_gains = suits_gains(reduction)
-    if by_gains and n > 20 and _is_rugged(reduction):
+    steps, tight = steps_left(run, scan_seconds(n, m)), is_tight(reduction)
+    walkable = m <= min(400, 2 * n + 20) and not (tight or reduction.matrices.ruled)
+    if walkable and n > 20 and steps > 10 * n and _is_rugged(reduction):
         run.on_each_worker(lambda part: walk_on(reduction, part, TabuParameters(tenure=1.5 * n)))
-    elif m <= FEW_SITES and (n <= 8 or not is_tight(reduction)):
+    elif m <= FEW_SITES and (n <= 8 or not tight):
         run.on_each_worker(lambda part: _walk(reduction, part))
+    elif walkable and m <= 2 * FEW_SITES and steps < SHORT_WALK:
+        run.on_each_worker(lambda part: walk_on(reduction, part))
     else:
+        by_gains = suits_gains(reduction, steps * _moves_per_step(reduction, by_lanes=False))
         targets = None if by_gains else find_targets(reduction.matrices, run.should_stop)
         if not run.should_stop():
             run.on_each_worker(lambda part: _cool(reduction, targets, part))
@@ -53,8 +62,9 @@ def warm_up(reduction: Reduction, run: Run, share: float) -> None:
 def _is_rugged(reduction: Reduction) -> bool:
     """Whether neither matrix has a pattern. Good layouts then share little, and one long walk does best."""
     data = reduction.matrices
-    dense = 4 * reduction.degree > reduction.n
-    return dense and not data.priced and min(_rank_share(data.flow), _rank_share(data.distance)) > 0.15
+    return (
+        reduction.dense and not data.priced and min(_rank_share(data.flow), _rank_share(data.distance)) > 0.15
+    )
 
 
 def _rank_share(matrix: Floats) -> float:
@@ -80,13 +90,12 @@ def _walk(reduction: Reduction, run: Run) -> None:
 
 def _cool(reduction: Reduction, targets: Targets | None, run: Run) -> None:
     """Breed cooled layouts if there is time for many, and else cool one slowly."""
-    n, m = reduction.n, reduction.m
-    unit = max(1, int(scan_seconds(n, m) / move_seconds(reduction, by_lanes=targets is not None)))
+    n, unit = reduction.n, _moves_per_step(reduction, by_lanes=targets is not None)
     cooling = Cooling(reduction, targets, run.rng(1), unit)
     hot, cold = cooling.temperatures(run)
     sweep = cooling.sweep / unit
     sweeps = steps_left(run, cooling.iteration_seconds) / sweep
-    each = DENSE_SWEEPS if 4 * reduction.degree > n else max(DENSE_SWEEPS, SPARSE_SWEEPS * (n / 100) ** 2)
+    each = DENSE_SWEEPS if reduction.dense else max(DENSE_SWEEPS, SPARSE_SWEEPS * (n / 100) ** 2)
     size = min(40, int(math.sqrt(sweeps / each)))
     if size >= 5:
         length = math.ceil(sweep * max(each, min(sweeps / size**2, 10 * each)))
@@ -108,3 +117,7 @@ def _breed(
         return cooling.cool(run, cold * (hot / cold) ** REHEAT if is_child else hot, cold, length)
 
     Population(cooling.reduction, mirrors, cooling.rng, size).evolve(run, improve)
+
+
+def _moves_per_step(reduction: Reduction, *, by_lanes: bool) -> int:
+    return max(1, int(scan_seconds(reduction.n, reduction.m) / move_seconds(reduction, by_lanes=by_lanes)))

@@ -21,6 +21,7 @@ Indices = NDArray[np.uint32]
 
 LARGE = 600  # Beyond this many sites, savings that need copies of a matrix cost more than they give.
 TILE = 128
+NOISE = 1e-13  # A smaller share of the cost is rounding, not an improvement.
 
 
 class Matrices(NamedTuple):
@@ -77,12 +78,23 @@ class Reduction:
         """The mean number of partners of a machine."""
         return len(self.matrices.partner) / max(1, self.n)
 
+    @property
+    def dense(self) -> bool:
+        return 4 * self.degree > self.n
+
     @cached_property
     def largest_change(self) -> float:
         """Roughly the most that moving one machine changes."""
         data, some = self.matrices, slice(None, None, 1 + self.m // 64)
         weight = np.abs(data.outward).max(initial=0.0) * math.sqrt(max(1.0, self.degree))
         return float(weight * data.distance[some].std() + np.ptp(data.site_cost[some], axis=1).max()) or 1.0
+
+    @cached_property
+    def usual_change(self) -> float:
+        """Roughly what a random move changes in a random layout."""
+        data, some = self.matrices, slice(None, None, 1 + self.m // 64)
+        weight = np.abs(data.outward).sum() / math.sqrt(max(1, self.n * len(data.outward)))
+        return float(weight * data.distance[some].std() + data.site_cost[some].std(axis=1).mean()) or 1.0
 
     @cached_property
     def whole(self) -> bool:
@@ -99,7 +111,7 @@ class Reduction:
     def offer(self, run: Run, order: Indices) -> float:
         """Price a layout afresh and hand it to the run. Returns its cost without the constant."""
         cost = self.cost(order)
-        if cost + self.constant < run.cost:
+        if cost + self.constant + NOISE * abs(cost + self.constant) < run.cost:
             site = self._fixed.copy()
             site[self._machines] = self._sites[np.argsort(order) if self._inverted else order[: self.n]]
             run.offer(cost + self.constant, site)
@@ -258,7 +270,7 @@ def _matrices(qap: Qap, spacing: Spacing) -> Matrices:
     first = np.searchsorted(lanes, np.arange(m + 1) * n).astype(np.uint32)
     partner = lanes.astype(np.uint32) % np.uint32(max(1, n))
     outward = flow.take(lanes)
-    kind = _kinds(flow, site_cost, qap.allowed) if m <= LARGE else np.arange(m).clip(max=n)
+    kind = _kinds(flow, site_cost, qap.allowed) if m <= LARGE // 2 else np.arange(m).clip(max=n)
     kind[spacing.other] = m + 1 + spacing.other
     return Matrices(
         _frozen(flow),

@@ -6,10 +6,10 @@ import numpy as np
 
 from ...problems.run import Run
 from ..compilation import inner, kernel
+from ..randoms import Stream, new_stream, uniform
 from ..references import by_reference
 from .gains import Gains, build_gains, copy_order, new_gains
-from .randoms import Stream, new_stream, uniform
-from .reduction import Indices, Matrices, Reduction, keeps_rules, layout_cost
+from .reduction import NOISE, Indices, Matrices, Reduction, keeps_rules, layout_cost
 from .spacing import total_breach
 from .swap_table import (
     BEST,
@@ -30,7 +30,6 @@ from .vectors import below, lowest_bit
 
 CALL_SECONDS = 0.004
 _SURCHARGE = np.array([np.inf, 0.0])
-NOISE = 1e-13  # A smaller share of the cost is rounding, not an improvement.
 
 
 def scan_seconds(n: int, m: int) -> float:

@@ -14,7 +14,7 @@ from floorwise.heuristics.periods.linear import LinearPlans, suits
 from floorwise.heuristics.periods.moves import Moves
 from floorwise.heuristics.periods.paths import shortest_plan
 from floorwise.heuristics.periods.swaps import BEST, COST, try_swaps
-from floorwise.heuristics.qap.randoms import new_stream
+from floorwise.heuristics.randoms import new_stream
 from floorwise.problems.evaluation import cost
 from floorwise.problems.problem import instance_of, problem_from
 from floorwise.problems.run import Run

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compilation import inlined
+from .compilation import inlined
 
 Stream = NDArray[np.uint64]
 
