@@ -27,7 +27,7 @@ def random_plant(departments: int, products: int, seed: int = 0) -> Problem:
 
 
 def random_products(names: list[str], count: int, rng: np.random.Generator) -> list[dict[str, Any]]:
-    """Routes of 3 to 8 stops that mostly stay within a family of machines; lognormal means; sd of 10 to 50%."""
+    """Routes of 3 to 8 stops, mostly within a family of machines; lognormal means; sd of 10 to 50%."""
     kinship = rng.permutation(len(names))
     products = []
     for number in range(count):

@@ -59,7 +59,8 @@ def _cause(instance: Instance, budget: Run, proven: bool) -> str:
         plain = _bare(replace(instance, tariff=None))
         plan, _ = _any_layout(plain, budget, 0.3)
         if plan is not None:
-            return f"The handling devices cannot carry every pair. In one layout: {' '.join(price(instance, plan).faults[:3])}"
+            faults = " ".join(price(instance, plan).faults[:3])
+            return f"The handling devices cannot carry every pair. In one layout: {faults}"
         instance = plain
     if isinstance(space, BaySpace):
         free = replace(instance, rules=rules.only([]))

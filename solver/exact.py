@@ -1,5 +1,6 @@
 """``exact``: the quickest proof that applies."""
 
+from ..problems.errors import InputError
 from ..problems.instance import Instance
 from ..problems.run import Run
 from .auto import QUICK_SECONDS, search
@@ -37,9 +38,7 @@ def _enumerate_or_model(instance: Instance, run: Run) -> None:
 
 def _model(instance: Instance, run: Run) -> bool:
     """Hand over to ``mip``, unless it has no model for this instance or for its size."""
-    from ..problems.errors import InputError
-
-    if "mip" not in METHODS or METHODS["mip"].why_not(instance) is not None:
+    if METHODS["mip"].why_not(instance) is not None:
         return False
     try:
         METHODS["mip"].work({})(instance, run)

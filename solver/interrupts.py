@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def stopping_on_ctrl_c(interrupt: threading.Event) -> Iterator[None]:
-    """The first Ctrl-C sets ``interrupt``; a second raises as usual. A program's own handler is left alone."""
+    """The first Ctrl-C sets ``interrupt``; a second raises as usual. A program's own handler stays."""
     in_main_thread = threading.current_thread() is threading.main_thread()
     if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield

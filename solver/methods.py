@@ -135,5 +135,6 @@ def check_serves(method: Method, instance: Instance) -> None:
     if (reason := method.why_not(instance)) is not None:
         others = [other.name for other in METHODS.values() if other.why_not(instance) is None]
         raise InputError(
-            f"method {method.name} cannot serve this problem: {reason.rstrip('.')}. These can: {listed(others, 12)}."
+            f"method {method.name} cannot serve this problem: {reason.rstrip('.')}."
+            f" These can: {listed(others, 12)}."
         )

@@ -15,6 +15,7 @@ from .pricing import full_price, offer
 
 # Under an iteration limit each outcome gets this many at least, however many outcomes there are.
 LEAST_ITERATIONS = 5_000
+MOST_STARTS = 8
 
 
 class References:
@@ -30,43 +31,43 @@ class References:
     ) -> None:
         self.instance, self.proven = instance, True
         self.plans: list[Ints] = []  # A few of the outcomes' own optima: good starts.
-        self._shares_plans = shares_plans
-        if instance.objective.kind != "regret":
-            return
-        demand = instance.demand
+        self._solve, self._shares_plans = solve, shares_plans
+        if instance.objective.kind == "regret" and (best := self._optima(run, run.side(share))) is not None:
+            self._adopt(best)
+            if not self.proven:
+                run.warn("Not every scenario's own optimum is proven, so the true regret may be larger.")
+                for plan in self.plans:
+                    self._improve_by(plan)
+
+    def _optima(self, run: Run, budget: Run) -> Floats | None:
+        """The best cost for each group and outcome. None where an outcome has no layout."""
+        instance, demand = self.instance, self.instance.demand
         assert isinstance(demand, Outcomes)
         self._names = demand.names
         best = np.full((instance.groups, len(demand.names)), math.inf)
-        budget, previous, known = run.side(share), None, dict[bytes, float]()
+        limit = run.iteration_limit
+        iterations = None if limit is None else max(LEAST_ITERATIONS, limit // best.size)
+        previous, known = None, dict[bytes, float]()
         for done, (group, outcome) in enumerate(np.ndindex(best.shape)):
             twin = np.array([group, demand.geometry[outcome]]).tobytes() + demand.volumes[outcome].tobytes()
             if twin not in known:
                 one = replace(instance.outcome(outcome), only_group=group if instance.groups > 1 else None)
-                iterations = (
-                    None
-                    if run.iteration_limit is None
-                    else max(LEAST_ITERATIONS, run.iteration_limit // best.size)
-                )
                 # The first outcome has no start from the one before, so it gets more.
                 side = budget.side(max(1 / (best.size - done), 0.1 * (done == 0)), iterations=iterations)
-                if shares_plans:
+                if self._shares_plans:
                     offer(one, side, previous)
-                self.proven &= (
-                    side.plan is None or not budget.should_stop() or iterations is not None
-                ) and solve(one, side)
+                out_of_time = side.plan is not None and iterations is None and budget.should_stop()
+                self.proven &= not out_of_time and self._solve(one, side)
                 if side.plan is None:  # No layout serves this outcome, so none serves them all.
                     run.raise_bound(side.bound if side.proven else -math.inf)
                     self.instance, self.proven = instance.expected(), side.proven
                     run.deadline = run.began  # Without references there is nothing to search for.
-                    return
+                    return None
                 known[twin], previous = side.cost, side.plan
-                self.plans += [side.plan] * (shares_plans and len(self.plans) < 8)
+                if self._shares_plans and len(self.plans) < MOST_STARTS:
+                    self.plans.append(side.plan)
             best[group, outcome] = known[twin]
-        self._adopt(best)
-        if not self.proven:
-            run.warn("Not every scenario's own optimum is proven, so the true regret may be larger.")
-            for plan in self.plans:
-                self._improve_by(plan)
+        return best
 
     def settled(self, run: Run) -> Instance:
         """The instance, after the run's plan has had its chance to beat an unproven reference."""
@@ -84,7 +85,8 @@ class References:
         if not self.instance.objective.absolute:
             for group, outcome in np.argwhere(best <= TOLERANCE * np.abs(best).max())[:1]:
                 raise InputError(
-                    f"the best cost of scenario {self._names[outcome]!r} is {best[group, outcome]:g}, so regret"
-                    " cannot be a share of it; set absolute = true in [objective], or use regret:absolute."
+                    f"the best cost of scenario {self._names[outcome]!r} is {best[group, outcome]:g},"
+                    " so regret cannot be a share of it; set absolute = true in [objective],"
+                    " or use regret:absolute."
                 )
         self.instance = replace(self.instance, references=best)
