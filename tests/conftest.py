@@ -10,3 +10,11 @@ def shared():
     if not (folder / "benchmarks").is_dir():
         pytest.skip("the public benchmark files are not beside this checkout")
     return folder
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--every-combination",
+        action="store_true",
+        help="walk all combinations of floor, demand, objective and policy, not a sixth of them",
+    )

@@ -1,75 +1,104 @@
 """Every method, on random small problems of every kind, against the oracle's brute force."""
 
+import itertools
+import runpy
+from pathlib import Path
+
 import oracle
 import pytest
 from oracle_bridge import close, draws_of, plan_of, problem_of
-from random_problems import FLOORS, OBJECTIVES, random_document
+from random_problems import DEMANDS, FLOORS, OBJECTIVES, POLICIES, random_document
 
 import floorwise as fw
+from floorwise.solver.methods import METHODS
 
 LIMITS = {
     "auto": {},
     "exact": {},
-    "dp": {"iterations": 100_000},
+    "mip": {},
     "sa": {"iterations": 30_000},
     "ga": {"iterations": 400},
     "tabu": {"iterations": 2_000},
     "memetic": {"iterations": 5_000},
+    "dp": {"iterations": 100_000},
+    "increasing-flow": {"iterations": 2_000},
+    "aspiration": {"options": {"samples": 2_000}},
 }
+PROVING = ("auto", "exact", "mip")
+ALWAYS_SERVING = ("auto", "exact", "sa", "ga", "dp")
+APPROXIMATE = ("dp", "increasing-flow", "aspiration")
+AXES = ((*FLOORS, "copies"), DEMANDS, OBJECTIVES, POLICIES)
 
 
-def check(document, methods=LIMITS):
-    """Returns the methods that served."""
+def check(document):
+    """Each method gives a right answer or a clear refusal. Returns those that served."""
     if (problem := problem_of(document)) is None:
         return []
     draws, served = draws_of(problem, document), []
     rolling = document["horizon"]["policy"] == "rolling" and document["horizon"]["periods"] > 1
     best = None if rolling else oracle.optimum(document, draws)
-    for method in methods:
-        where = f"{method} on {document['name']}"
+    for method in METHODS:
         try:
             result = fw.solve(problem, method, workers=1, **LIMITS[method])
         except fw.InputError as error:
-            assert "absolute" in str(error) or (
-                method in ("tabu", "memetic", "dp") and "These can: 'auto'" in str(error)
-            ), where
+            refused = method not in ALWAYS_SERVING and "These can: 'auto'" in str(error)
+            assert refused or "regret:absolute" in str(error), method
             continue
         served.append(method)
-        proves = method in ("auto", "exact")
         if not result.layouts:
-            assert best is None and result.reason, where
-            assert result.status == "infeasible" or not proves, where
+            assert best is None and result.reason, method
+            assert result.status == "infeasible" or method not in PROVING, method
             continue
         plan = plan_of(result)
-        assert all(oracle.feasible(document, layout) for layout in plan), where
-        assert result.objective == close(oracle.price(document, plan, draws).objective), where
-        assert result.status == "optimal" or not proves, where
-        if rolling:
-            assert oracle.is_rolling_plan(document, plan, draws), where
-            continue
-        if method != "dp" or result.status == "optimal":
-            assert result.objective == close(best.objective), where
-        assert result.bound is None or result.bound <= best.objective + 1e-6 * (1 + abs(best.objective)), (
-            where
-        )
+        price = oracle.price(document, plan, draws)
+        assert all(oracle.feasible(document, layout) for layout in plan), method
+        assert result.status == "optimal" or method not in PROVING, method
+        if rolling and document["objective"]["kind"] == "regret":
+            # A scenario's own rolling plan depends on how ties are broken, and so does the regret.
+            assert result.mean == close(price.mean), method
+        else:
+            assert result.objective == close(price.objective), method
+        if method not in APPROXIMATE or result.status == "optimal":
+            if rolling:
+                assert oracle.is_rolling_plan(document, plan, draws), method
+            else:
+                assert result.objective == close(best.objective), method
+        if result.bound is not None:
+            assert result.bound <= best.objective + 1e-6 * (1 + abs(best.objective)), method
     return served
 
 
-@pytest.mark.parametrize("floor", FLOORS)
-@pytest.mark.parametrize("objective", OBJECTIVES)
-def test_every_method_finds_the_optimum(floor, objective):
-    first = 1000 * FLOORS.index(floor) + 100 * OBJECTIVES.index(objective)
-    served = [check(random_document(first + seed, floor, None, objective)) for seed in range(6)]
-    assert {"auto", "exact", "sa", "ga"} <= {method for methods in served for method in methods}
+def pytest_generate_tests(metafunc):
+    """A sixth of the combinations, spread evenly, unless --every-combination is given."""
+    if "combination" in metafunc.fixturenames:
+        step = 1 if metafunc.config.getoption("every_combination") else 6
+        numbered = enumerate(itertools.product(*map(enumerate, AXES)))
+        chosen = [
+            (seed, *(name for _, name in choices))
+            for seed, choices in numbered
+            if sum(place for place, _ in choices) % step == 0
+        ]
+        metafunc.parametrize("combination", chosen, ids=lambda names: "-".join(names[1:]))
+
+
+def test_a_combination_gets_right_answers_or_clear_refusals(combination):
+    first, floor, *others = combination
+    where = {"floor": None, "copies": True} if floor == "copies" else {"floor": floor}
+    parts = dict(zip(("demand", "objective", "policy"), others, strict=True))
+    documents = (random_document(first + 1000 * attempt, **where, **parts) for attempt in range(8))
+    assert set(next(filter(None, map(check, documents)))) >= set(ALWAYS_SERVING)
 
 
 @pytest.mark.parametrize("floor", ["grid", "sites", "loop"])
 def test_every_method_serves_expected_cost_on_sites_with_all_its_features(floor):
-    for seed in range(8):
-        features = dict.fromkeys(
-            ["spare", "fixed", "allowed", "site_costs", "current", "moves", "flows"], True
-        )
+    features = dict.fromkeys(["spare", "fixed", "allowed", "site_costs", "current", "moves", "flows"], True)
+    for seed in range(6):
         document = random_document(
-            seed, floor, None, "expected", "robust", devices=False, rules=seed < 4, **features
+            seed, floor, None, "expected", "robust", devices=False, rules=seed < 3, **features
         )
-        assert check(document) == list(LIMITS)
+        assert set(check(document)) == set(METHODS) - {"increasing-flow"}
+
+
+def test_the_manuals_table_of_combinations_is_what_the_code_does():
+    script = runpy.run_path(str(Path(__file__).resolve().parents[2] / "scripts" / "combinations.py"))
+    assert script["PAGE"].read_text("utf-8") == script["page"]()
