@@ -31,10 +31,12 @@ class CellsBlock(AssignmentBlock):
         for members, sites in zip(space.members, self.home, strict=True):
             for site, flag in sites.items():
                 codes = range(site * space.slots, (site + 1) * space.slots)
-                for machine in members:
+                for machine in members.tolist():
                     sheet.require("in_its_cell", total(self.at(machine, code) for code in codes) == flag)
                 for code in codes:
-                    sheet.require("one_tenant", total(self.at(machine, code) for machine in members) <= flag)
+                    sheet.require(
+                        "one_tenant", total(self.at(machine, code) for machine in members.tolist()) <= flag
+                    )
 
     @staticmethod
     def size(space: Any, formulation: str, first: Ints, second: Ints, one_sum: bool) -> Size:

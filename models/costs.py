@@ -76,7 +76,7 @@ def handling_columns(instance: Instance, floors: list[FloorBlock], lanes: Bools)
     for stage, floor in enumerate(floors):
         weights = streams.lane_weights(_stage_volumes(instance, stage)) * floor.unit
         for geometry in instance.geometries:
-            for lane in np.flatnonzero(lanes):
+            for lane in np.flatnonzero(lanes).tolist():
                 coefficients = weights[:, lane] * (geometries == geometry)
                 if coefficients.any():
                     yield _lane_column(instance, floor, lane, geometry, coefficients)

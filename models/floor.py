@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..problems.arrays import Floats, Ints
+from ..problems.arrays import TOLERANCE, Floats, Ints
 from ..problems.spaces.space import Space
 from .sheet import Sheet, Term, dot, total
 
@@ -98,24 +98,25 @@ class FloorBlock(ABC):
         distance = self.distance(first, second, geometry)
         if least > distance.low * self.unit:
             self.make_exact(first, second)
-            self.sheet.require("least_distance", distance.expr >= least / self.unit)
+            self.sheet.require("least_distance", distance.expr >= least / (1 - TOLERANCE) / self.unit)
         if most < distance.high * self.unit:
-            self.sheet.require("greatest_distance", distance.expr <= most / self.unit)
+            self.sheet.require("greatest_distance", distance.expr <= _as_stated(most) / self.unit)
 
     def bands(self, first: int, second: int, limits: Sequence[float], geometry: int) -> Bands:
         """Band k holds the distances above ``limits[k - 1]``, up to ``limits[k]``."""
         self.make_exact(first, second)
         sheet, distance = self.sheet, self.distance(first, second, geometry)
-        above = [self._next_distance(limit, geometry) for limit in limits[:-1]]
+        beyond = [self._next_distance(limit, geometry) for limit in limits[:-1]]
+        above = [low or _as_stated(limit) for low, limit in zip(beyond, limits, strict=False)]
         parts, chosen = [], [sheet.binary("band") for _ in limits]
         for low, limit, flag in zip([0.0, *above], limits, chosen, strict=True):
-            high = min(limit / self.unit, distance.high)
+            high = min(_as_stated(limit) / self.unit, distance.high)
             parts.append(Term(sheet.variable("band_part", 0, high), 0.0, high))
             sheet.require("band_limits", parts[-1].expr <= high * flag)
             sheet.require("band_limits", parts[-1].expr >= min(low / self.unit, 2 * distance.high + 1) * flag)
         sheet.require("one_band", total(chosen) == 1)
         sheet.require("band_sum", total(part.expr for part in parts) == distance.expr)
-        return Bands(parts, chosen, ties=any(low == limit for low, limit in zip(above, limits, strict=False)))
+        return Bands(parts, chosen, ties=None in beyond)
 
     def differs(self, layout: Ints) -> Any:
         """0 for this layout, and at least 1 for any other."""
@@ -127,9 +128,9 @@ class FloorBlock(ABC):
     def _code_of(self, column: int) -> int:
         return column
 
-    def _next_distance(self, limit: float, geometry: int) -> float:
-        """No distance lies strictly between ``limit`` and this."""
-        return limit
+    def _next_distance(self, limit: float, geometry: int) -> float | None:
+        """The least distance above ``limit``, where the floor has gaps between its distances."""
+        return None
 
     def _changes(self, now: Sequence[Term], before: Sequence[Term]) -> Any:
         """A binary that is 1 where any of these figures differs from what it was."""
@@ -142,3 +143,8 @@ class FloorBlock(ABC):
 
 def constant(value: float) -> Term:
     return Term(float(value), float(value), float(value))
+
+
+def _as_stated(most: float) -> float:
+    """An upper limit without its tolerance. A solver has its own, and near misses unsettle its presolve."""
+    return most / (1 + TOLERANCE)

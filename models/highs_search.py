@@ -13,6 +13,9 @@ import highspy
 import numpy as np
 
 START_NODES = 500
+# Rule 12 of presolve is the aggregator. With it, HiGHS 1.16 cuts off feasible layouts, and so proves false
+# optima, where a limit lies 1e-9 to 1e-7 from a distance that occurs.
+EXACT = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "presolve_rule_off": 1 << 12}
 # A start from our own searches is seldom beaten by HiGHS's, so its time is better spent on the bound.
 FOR_PROOF = {
     "mip_heuristic_effort": 0.0,
@@ -53,6 +56,9 @@ def _search(job: Job, send: Send, cancelled: threading.Event) -> str:
     if (solution := _run(highs)) is not None:
         send(("solution", solution))
     info, status = highs.getInfo(), highs.getModelStatus().name[1:]
+    if status == "Infeasible" and info.mip_node_count < 1 and "presolve" not in job["options"]:
+        # Presolve's tolerances can make a feasible model look infeasible, so its verdict alone is not taken.
+        return _search(job | {"options": job["options"] | {"presolve": "off"}}, send, cancelled)
     if job["integer"].any():
         send(("bound", (info.mip_dual_bound if info.valid else -math.inf, info.mip_node_count)))
     elif status == "Optimal":
@@ -74,9 +80,8 @@ def _completed_start(job: Job, cancelled: threading.Event) -> Any:
 def _prepared(job: Job, options: dict[str, Any], cancelled: threading.Event) -> Any:
     """None where HiGHS rejects the model."""
     highs = highspy.Highs()
-    exact = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
-    limit = {"time_limit": max(0.0, job["deadline"] - time.time())}
-    for name, value in (exact | limit | job["options"] | options).items():
+    basic = {"output_flag": False, "threads": 1, "time_limit": max(0.0, job["deadline"] - time.time())}
+    for name, value in (basic | EXACT | job["options"] | options).items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise RuntimeError(f"HiGHS does not take the option {name} = {value}")
     program = highspy.HighsLp()

@@ -76,7 +76,6 @@ def _cvar(sheet: Sheet, costs: Costs, probability: Floats, p: float) -> Any:
 
 def _percentile(sheet: Sheet, costs: Costs, probability: Floats, p: float) -> Any:
     """The least level that is exceeded with a probability of at most 1 − p."""
-    p *= 1 - TOLERANCE
     level = _level(sheet, costs, probability, p)
     exceeds = [sheet.binary("exceeds") for _ in probability]
     for row, flag, most in zip(costs.table, exceeds, _most_excess(costs, probability, p), strict=True):
@@ -130,21 +129,19 @@ def _range(sheet: Sheet, costs: Costs, probability: Floats, low: float, high: fl
         sheet.require("capped", excess[s] >= cap - highest * (1 - dropped[s] - cut[s]))
         sheet.require("dropped_or_cut", dropped[s] + cut[s] <= 1)
     sheet.require("one_cut", total(cut) == 1)
-    _limit_chance(sheet, probability, dropped, 1 - high + TOLERANCE)
-    _limit_chance(
-        sheet, probability, [1 - a - b for a, b in zip(dropped, cut, strict=True)], high + TOLERANCE
-    )
+    _limit_chance(sheet, probability, dropped, 1 - high)
+    _limit_chance(sheet, probability, [1 - a - b for a, b in zip(dropped, cut, strict=True)], high)
     beyond = dot(probability, excess) - (1 - high) * cap
-    sheet.require("not_negative", beyond >= -TOLERANCE * cap)
+    sheet.require("not_negative", beyond >= 0)
     return (high - low) * level + beyond
 
 
 def _limit_chance(sheet: Sheet, probability: Floats, flags: list[Any], most: float) -> None:
     if (probability == probability[0]).all():
-        sheet.require("chance", total(flags) <= int(most / probability[0] + 1e-12))
+        sheet.require("chance", total(flags) <= int((most + TOLERANCE) / probability[0]))
     else:
-        # In these units the solver's tolerance is below the one by which probabilities are judged.
-        sheet.require("chance", dot(probability * 1e3, flags) <= most * 1e3)
+        # In these units the solver's tolerance is just above the one by which probabilities are judged.
+        sheet.require("chance", dot(probability * 100, flags) <= most * 100)
 
 
 def _level(sheet: Sheet, costs: Costs, probability: Floats, p: float) -> Any:
@@ -165,4 +162,4 @@ def _most_excess(costs: Costs, probability: Floats, p: float) -> list[float]:
 
 def _quantile(values: Floats, probability: Floats, p: float) -> float:
     order = np.argsort(values)
-    return float(values[order[min(len(order) - 1, np.searchsorted(np.cumsum(probability[order]), p))]])
+    return float(values[order[min(len(order) - 1, int(np.searchsorted(np.cumsum(probability[order]), p)))]])

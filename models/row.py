@@ -106,9 +106,9 @@ class RowBlock(FloorBlock):
         most = least + float(widths[others].sum())
         return Term(least + dot(widths[others], flags), least, most, partial(list, steps))
 
-    def _next_distance(self, limit: float, geometry: int) -> float:
+    def _next_distance(self, limit: float, geometry: int) -> float | None:
         step = self._steps[geometry]
-        return (math.floor(limit / step) + 1) * step if step else limit
+        return (math.floor(limit / step) + 1) * step if step else None
 
     @cached_property
     def _steps(self) -> list[float]:

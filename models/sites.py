@@ -65,8 +65,8 @@ class SitesBlock(AssignmentBlock):
 
     def _options(self, first: int, second: int) -> Options:
         here, there = (np.array(list(self.x[machine])) for machine in (first, second))
-        flags = (list(self.x[machine].values()) for machine in (first, second))
-        return Options(*flags, self.space.distance[np.ix_(here, there)], here[:, None] != there)  # type: ignore[call-arg]
+        flags = [list(self.x[machine].values()) for machine in (first, second)]
+        return Options(flags[0], flags[1], self.space.distance[np.ix_(here, there)], here[:, None] != there)
 
     def _distance(self, first: int, second: int, geometry: int) -> Term:
         if self.formulation != "compact" or first == second:
@@ -114,4 +114,4 @@ class SitesBlock(AssignmentBlock):
 
 
 def _without_diagonal(table: Floats) -> Floats:
-    return table[~np.eye(*table.shape, dtype=bool)].reshape(len(table), -1)
+    return table[np.eye(len(table), table.shape[1]) == 0].reshape(len(table), -1)

@@ -104,6 +104,15 @@ def test_a_distance_at_a_devices_limit_does_not_get_the_cheaper_device_beyond(fl
     assert (result.status, result.objective) == ("optimal", close(fw.solve(problem, "exact").objective))
 
 
+@pytest.mark.parametrize("excess", [0, 1e-8])
+@pytest.mark.parametrize("seed", [401])
+def test_a_devices_limit_a_hair_above_a_distance_does_not_mislead_presolve(seed, excess):
+    document = random_document(seed, objective="range", demand="scenarios")
+    for device in document["handling"]["devices"][:2]:
+        device["max_distance"] *= 1 + excess
+    assert check(document)
+
+
 def test_a_range_over_many_scenarios_needs_few_nodes():
     scenarios = [{"flows": dense(5, seed).flows.mean} for seed in range(30)]
     problem = dense(5, floor=fw.Row(), scenarios=scenarios, objective="range:0.25:0.6")

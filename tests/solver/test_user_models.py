@@ -176,12 +176,18 @@ def test_a_constraint_that_is_not_linear_needs_another_solver():
     assert fw.solve_model(model, "scip").objective == 33
 
 
+def share_a_site(model):
+    model.core.layout1.one_tenant.deactivate()
+    model.x["Saw", "A1"].fix(1)
+    model.x["Dock", "A1"].fix(1)
+
+
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
         (lambda m: m.add_component("own", pyo.Objective(expr=m.cost)), "one active objective, but has 2"),
         (lambda m: pyo.TransformationFactory("core.relax_integer_vars").apply_to(m), "relaxed"),
-        (lambda m: m.core.layout1.one_tenant.deactivate(), "no layout"),
+        (share_a_site, "no layout"),
         (lambda m: (m.add_component("v", pyo.Var()), m.objective.set_value(m.v)), "unbounded"),
         (
             lambda m: m.add_component("c", pyo.Constraint(expr=1e16 * m.x["Saw", "A1"] <= m.x["Mill", "A1"])),
