@@ -77,7 +77,7 @@ def encode(space: Space, layout: Any) -> Ints:
         taken = (taken,) if isinstance(taken, str) else taken
         with located(f"department {name!r}"):
             if len(taken) != copies:
-                raise InputError(f"it needs {copies} site{'s' * (copies > 1)}; got {len(taken)}.")
+                raise InputError(f"it needs {copies} site{'s' if copies > 1 else ''}; got {len(taken)}.")
             codes += [space.site_code(site, len(codes)) for site in taken]
     space.check(np.array(codes, dtype=np.int64))
     return np.array(codes, dtype=np.int64)
