@@ -1,0 +1,65 @@
+"""A study's figures, as PNG files."""
+
+import io
+import itertools
+import math
+from pathlib import Path
+
+from matplotlib import figure as canvas
+from matplotlib import style
+from matplotlib.axes import Axes
+
+from ..analysis.studies.findings import Chart, Figure, Study
+from ..data.files import check_writable, write_whole
+from ..problems.errors import InputError
+from .plots_style import COLOURS, dress
+from .scene import GREY, INK
+
+_STYLES = {
+    "line": {},
+    "marked": {"marker": "o", "markersize": 4},
+    "points": {"marker": "o", "markersize": 3.5, "linestyle": "", "alpha": 0.55, "markeredgewidth": 0},
+    "steps": {"drawstyle": "steps-mid"},
+}
+
+
+def prepare_folder(folder: Path) -> None:
+    """Fail now, before a long study, if its figures could not be written."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"cannot write into {folder}: it is a file, not a folder.")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {(error.strerror or '').lower()}.") from None
+    check_writable(folder / "figure.png")
+
+
+def write_figures(study: Study, folder: Path) -> list[Path]:
+    files = [folder / f"{study.name}-{figure.name}.png" for figure in study.figures]
+    for figure, file in zip(study.figures, files, strict=True):
+        write_whole(file, _png(figure))
+    return files
+
+
+def _png(figure: Figure) -> bytes:
+    columns = min(2, len(figure.charts))
+    rows = math.ceil(len(figure.charts) / columns)
+    out = io.BytesIO()
+    with style.context("default"):
+        sheet = canvas.Figure(figsize=(3.6 + 3.6 * columns, 0.6 + 3.5 * rows), layout="constrained")
+        sheet.suptitle(figure.title, color=INK, weight="bold")
+        for number, chart in enumerate(figure.charts, 1):
+            _draw(sheet.add_subplot(rows, columns, number), chart)
+        sheet.savefig(out, format="png", dpi=100)
+    return out.getvalue()
+
+
+def _draw(ax: Axes, chart: Chart) -> None:
+    for series, colour in zip(chart.series, itertools.cycle((*COLOURS, GREY))):
+        ax.plot(series.x, series.y, color=colour, label=series.name, **_STYLES[series.style])
+    if chart.log_x:
+        ax.set_xscale("log")
+    ax.set_title(chart.title, color=INK, fontsize=11)
+    dress(ax, chart.x_title, chart.y_title)
+    if any(series.name for series in chart.series):
+        ax.legend(fontsize=9, framealpha=0.8, edgecolor="none", ncols=1 + len(chart.series) // 7)
