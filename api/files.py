@@ -6,7 +6,8 @@ from pathlib import Path
 
 from .problems import values
 from .problems.errors import InputError, located
-from .problems.problem import Problem
+from .problems.layouts import encode_plan
+from .problems.problem import Problem, instance_of
 from .problems.result import Result, result_from
 
 
@@ -60,8 +61,13 @@ def read_result(path: str | os.PathLike[str], problem: Problem | None = None) ->
     """Open a result that was saved as JSON. Give its problem too, to plot it or write a report."""
     with located(path):
         try:
-            return result_from(json.loads(Path(path).read_bytes()), problem)
+            result = result_from(json.loads(Path(path).read_bytes()), problem)
         except OSError as error:
             raise InputError(f"{error.strerror or error}.") from None
         except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
             raise InputError(f"this is not JSON: {error}.") from None
+        if problem is not None and result.layouts:
+            instance = instance_of(problem)
+            with located("the result is not one of this problem"):
+                encode_plan(instance.space, instance.periods, result)
+        return result

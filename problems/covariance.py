@@ -8,6 +8,7 @@ import numpy as np
 from . import values
 from .arrays import TOLERANCE, Floats
 from .errors import InputError, listed
+from .labels import is_frame
 from .limits import MAX_NUMBERS, check_size
 
 
@@ -27,6 +28,7 @@ def checked_matrices(value: Any, key: str, products: Sequence[str], periods: int
 
 def _is_stack(value: Any) -> bool:
     for _ in range(2):
+        value = np.asarray(value) if is_frame(value) else value
         if not isinstance(value, list | tuple | np.ndarray) or not values.is_list(value) or not len(value):
             return False
         value = value[0]

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from . import values
 from .errors import InputError, located, unknown
 from .limits import MAX_SITES, check_size
-from .parts import Part, key
+from .parts import Part, key, matrix_for_later
 
 METRIC = values.one_of("rectilinear", "euclidean")
 NAMES = values.list_of(values.text)
@@ -109,7 +109,7 @@ class Sites(Floor):
 
     kind = "sites"
     sites: Any = key(values.list_of(_point), ())
-    distances: Any = key(lambda value, _: value, None)
+    distances: Any = key(matrix_for_later, None)
     aisles: Any = key(values.list_of(Aisle._from), ())
     junctions: Any = key(values.list_of(_point), ())
     metric: str = key(METRIC, "rectilinear")
@@ -118,10 +118,9 @@ class Sites(Floor):
         check_size(len(self.sites), MAX_SITES, "sites")
         check_size(len(self.junctions), 4 * MAX_SITES, "junctions")
         if self.distances is not None:
-            if not self.sites and values.is_list(self.distances) and hasattr(self.distances, "__len__"):
-                check_size(len(self.distances), MAX_SITES, "sites")
-                numbered = tuple(Point(str(k + 1)) for k in range(len(self.distances)))
-                object.__setattr__(self, "sites", numbered)
+            if not self.sites:
+                check_size(len(implied := values.row_names(self.distances)), MAX_SITES, "sites")
+                object.__setattr__(self, "sites", tuple(map(Point, implied)))
             names = [site.name for site in self.sites]
             object.__setattr__(self, "distances", values.matrix(self.distances, "distances", names))
         if not self.sites:

@@ -1,7 +1,7 @@
 """Layouts by name, as users see them, and their translation from and to site codes."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -86,10 +86,11 @@ def encode(space: Space, layout: Any) -> Ints:
 def encode_plan(space: Space, periods: int, plan: Any) -> Ints:
     """(1 or periods, machines) from a result, a layout, or a list with one layout for each period."""
     layouts = getattr(plan, "layouts", plan)
-    if isinstance(layouts, Mapping):
+    if not values.is_list(layouts) or values.is_table(layouts):
         layouts = [layouts]
-    if not isinstance(layouts, Sequence) or isinstance(layouts, str) or not layouts:
-        raise InputError(f"a layout is a table of departments and their sites; got {values.shown(layouts)}.")
+    layouts = [layout for item in layouts for layout in getattr(item, "layouts", [item])]
+    if not layouts or not all(map(values.is_table, layouts)):
+        raise InputError(f"a layout is a table of departments and their sites; got {values.shown(plan)}.")
     if len(layouts) == 1:
         return encode(space, layouts[0])[None]
     if len(layouts) != periods:

@@ -1,6 +1,6 @@
 """The base of a problem's parts: frozen dataclasses whose fields are the problem file's keys."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import MISSING, Field, field, fields
 from typing import Any, ClassVar, Self
@@ -99,4 +99,4 @@ def plain(value: Any) -> Any:
 
 def matrix_for_later(value: Any, _: str) -> Any:
     """Leave a matrix to the problem, which knows the names of its rows."""
-    return value
+    return list(value) if isinstance(value, Iterator) else value

@@ -68,7 +68,7 @@ class Problem:
         objective: Any = "expected",
         horizon: Any = None,
         periods: Any = (),
-        current: Mapping[str, Any] | None = None,
+        current: Any = None,
         rules: Any = (),
         cells: Any = (),
         handling: Any = None,
@@ -87,24 +87,24 @@ class Problem:
             products=_parts(products, Product._from, "products", MAX_PRODUCTS),
             cells=_parts(cells, Cell._from, "cells", MAX_SITES),
             rules=_parts(rules, Rule._from, "rules", 1_000_000),
-            current=values.optional(values.table_of(SITE_OR_SITES), current, "[current]") or None,
+            current=values.optional(_one_layout, current, "[current]") or None,
             horizon=Horizon._from({} if horizon is None else horizon, "horizon"),
             handling=Handling._from({} if handling is None else handling, "handling"),
             objective=objective_from("expected" if objective is None else objective),
-            notes=tuple(notes),
+            notes=(notes,) if isinstance(notes, str) else tuple(notes or ()),
         )
         if flows is not None:
             flows = Flows._from(flows if isinstance(flows, Mapping | Flows) else {"mean": flows}, "flows")
+        scenarios = _parts(scenarios, Scenario._from, "scenarios", MAX_SCENARIOS)
+        periods = _parts(periods, Period._from, "periods", MAX_PERIODS)
         if departments is None:
-            departments = _implied_departments(self.products, flows)
+            departments = _implied_departments(self.products, flows, (*periods, *scenarios))
         state["departments"] = _parts(departments, department_from, "departments", MAX_DEPARTMENTS)
         if not self.departments:
             raise InputError("the problem has no departments.")
         check_size(sum(d.copies for d in self.departments), MAX_DEPARTMENTS, "machines")
 
         names = [department.name for department in self.departments]
-        scenarios = _parts(scenarios, Scenario._from, "scenarios", MAX_SCENARIOS)
-        periods = _parts(periods, Period._from, "periods", MAX_PERIODS)
         count = self.horizon.periods or len(periods) or 1
         if periods and len(periods) != count:
             raise InputError(f"there are {len(periods)} [[periods]], but [horizon] periods is {count}.")
@@ -187,9 +187,19 @@ def _parts(items: Any, make: Callable[[Any, str], P], what: str, limit: int) -> 
     return parts
 
 
-def _implied_departments(products: Sequence[Product], flows: Flows | None) -> Sequence[Any]:
-    if flows is not None and values.is_list(flows.mean) and hasattr(flows.mean, "__len__"):
-        return range(1, len(flows.mean) + 1)
+def _one_layout(value: Any, key: str) -> Mapping[str, Any]:
+    layouts = getattr(value, "layouts", [value])
+    if len(layouts) != 1:
+        raise InputError(f"{key} is one layout, but this result has {len(layouts)}.")
+    return values.table_of(SITE_OR_SITES)(layouts[0], key)
+
+
+def _implied_departments(
+    products: Sequence[Product], flows: Flows | None, others: Sequence[Period | Scenario]
+) -> Sequence[Any]:
+    for matrix in (flows and flows.mean, *(other.flows for other in others)):
+        if names := values.row_names(matrix):
+            return names
     return list(dict.fromkeys(stop for product in products for stop in product.route))
 
 

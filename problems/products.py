@@ -73,7 +73,7 @@ class Period(Part):
 
 
 def _lengths(value: Any, name: str) -> Any:
-    check = values.table_of if isinstance(value, Mapping) else values.list_of
+    check = values.table_of if values.is_table(value) else values.list_of
     return check(values.positive)(value, name)
 
 

@@ -1,6 +1,7 @@
 """Check one value of the input and give it its plain type. ``key`` names it in the message."""
 
 import numbers
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -8,13 +9,14 @@ import numpy as np
 
 from .arrays import Floats
 from .errors import InputError, unknown
+from .labels import in_order, is_frame, is_series, labels_of
 from .limits import MAX_MAGNITUDE
 
 T = TypeVar("T")
 
 
 def shown(value: object) -> str:
-    text = repr(value.item() if isinstance(value, np.generic) else value)
+    text = re.sub(r"\n\s*", " ", repr(value.item() if isinstance(value, np.generic) else value))
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
@@ -96,10 +98,17 @@ def is_list(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
 
 
+def is_table(value: Any) -> bool:
+    """Whether it gives its values by name, where a list in order would serve too."""
+    return isinstance(value, Mapping) or labels_of(value) is not None
+
+
 def list_of(check: Callable[[Any, str], T]) -> Callable[[Any, str], tuple[T, ...]]:
     def check_each(value: Any, key: str) -> tuple[T, ...]:
         if not is_list(value):
             raise InputError(f"{key} must be a list; got {shown(value)}.")
+        if is_frame(value):  # Its items would be the names of its columns.
+            raise InputError(f'{key} must be a list; for the rows of a data frame, use to_dict("records").')
         if isinstance(value, set | frozenset):  # A set's order would differ from run to run.
             value = sorted(value, key=str)
         return tuple(check(item, f"item {k} of {key}") for k, item in enumerate(value, 1))
@@ -125,7 +134,7 @@ class FrozenMap(dict[str, T]):
 
 def table_of(check: Callable[[Any, str], T]) -> Callable[[Any, str], FrozenMap[T]]:
     def check_each(value: Any, key: str) -> FrozenMap[T]:
-        if not isinstance(value, Mapping):
+        if not isinstance(value, Mapping) and not is_series(value):
             raise InputError(f"{key} must be a table of names and values; got {shown(value)}.")
         return FrozenMap(
             {
@@ -137,27 +146,38 @@ def table_of(check: Callable[[Any, str], T]) -> Callable[[Any, str], FrozenMap[T
     return check_each
 
 
-def matrix(value: Any, key: str, names: Sequence[str] | None = None, *, signed: bool = False) -> Floats:
-    """A read-only square matrix, with one row for each of ``names`` where they are known."""
+def row_names(value: Any) -> Sequence[Any]:
+    """What a matrix calls its rows: its labels, or else their numbers. Nothing where it is no matrix."""
+    if (labels := labels_of(value)) is not None:
+        return labels
+    if len(getattr(value, "shape", ())):
+        return range(1, value.shape[0] + 1)
+    return range(1, len(value) + 1) if is_list(value) and hasattr(value, "__len__") else ()
+
+
+def matrix(value: Any, key: str, names: Sequence[str], *, signed: bool = False) -> Floats:
+    """A read-only square matrix, with one row for each of ``names``."""
     if hasattr(value, "toarray"):
         value = value.toarray()
     elif hasattr(value, "__array__"):
-        value = np.asarray(value)
+        value = in_order(value, key, names)
     if isinstance(value, str):
         raise InputError(f"{key} must be a list of rows; only a problem file can name a file like {value!r}.")
     if not is_list(value):
         raise InputError(f"{key} must be a list of rows; got {shown(value)}.")
-    rows = value if isinstance(value, np.ndarray) else list(value)
-    size = len(rows) if names is None else len(names)
+    rows = list(value)
+    size = len(names)
     if len(rows) != size:
         raise InputError(f"{key} has {len(rows)} rows, but needs {size}.")
 
     def line(k: int) -> str:
-        return f"{k + 1}" if names is None or names[k] == str(k + 1) else f"{k + 1} ({names[k]!r})"
+        return f"{k + 1}" if names[k] == str(k + 1) else f"{k + 1} ({names[k]!r})"
 
     for i, row in enumerate(rows):
-        if not is_list(row) or not hasattr(row, "__len__"):
+        if not is_list(row) or isinstance(row, set | frozenset):
             raise InputError(f"row {line(i)} of {key} must be a list of numbers; got {shown(row)}.")
+        if not isinstance(row, list | tuple | np.ndarray):
+            rows[i] = row = in_order(row, f"row {line(i)} of {key}", names) if is_series(row) else list(row)
         if len(row) != size:
             raise InputError(f"row {line(i)} of {key} has {len(row)} values, but needs {size}.")
     check = number if signed else amount

@@ -36,7 +36,7 @@ class AspirationParameters:
     candidates: str = "sampling"  # With "search", optimised layouts join the sampled ones.
 
     def __post_init__(self) -> None:
-        by_name = isinstance(self.scenario_levels, Mapping)
+        by_name = values.is_table(self.scenario_levels)
         check: Any = values.table_of(values.share) if by_name else values.one_or_list(values.share)
         vars(self).update(
             level=values.share(self.level, "level"),
