@@ -64,7 +64,8 @@ def sensitivity(
         time_limit = DEFAULT_SECONDS
     settings = {**checked_limits(time_limit, iterations), "seed": seed}
     for one in given:
-        check_serves(method_named(method), as_methods_see(instance_of(one), one.horizon.policy == "rolling"))
+        rolling = one.horizon.policy == "rolling" and instance_of(one).relayout
+        check_serves(method_named(method), as_methods_see(instance_of(one), rolling), rolling)
     levels = checked_levels(given, inputs, factors, percentiles)
     bases, spread = replications_of(given, replications, spread, seed, sum(map(len, levels.values())))
     warnings = [text for one in given for text in one.warnings]

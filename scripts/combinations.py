@@ -86,9 +86,10 @@ def problem_of(floor: str, demand: str, objective: str, policy: str) -> fw.Probl
 def served_by_method() -> dict[str, set[tuple[str, ...]]]:
     served: dict[str, set[tuple[str, ...]]] = {name: set() for name in METHODS}
     for combination in itertools.product(*AXES):
-        instance = as_methods_see(instance_of(problem_of(*combination)), combination[-1] == "rolling")
+        rolling = combination[-1] == "rolling"
+        instance = as_methods_see(instance_of(problem_of(*combination)), rolling)
         for name, method in METHODS.items():
-            if method.why_not(instance) is None:
+            if method.why_not(instance, rolling) is None:
                 served[name].add(combination)
     return served
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..heuristics.periods.paths import shortest_plan
+from ..problems import values
 from ..problems.arrays import TOLERANCE, Floats, Ints
 from ..problems.errors import InputError
 from ..problems.evaluation import cost
@@ -30,6 +31,10 @@ class DpParameters:
 
     candidates: Any = None  # Layouts or results.
     node_costs: Any = None  # [period][candidate], or a function of the period, from 1, and the layout.
+
+    def __post_init__(self) -> None:
+        if values.is_list(self.candidates):  # A rolling plan reads them once for each period.
+            vars(self)["candidates"] = list(self.candidates)
 
 
 def dp(instance: Instance, run: Run, parameters: DpParameters) -> None:

@@ -65,8 +65,11 @@ class Method:
     refusal: str | None = None  # (instance) -> why it cannot serve, or None
     proves: bool = False  # A proof is its purpose, so it gets more time by default.
     is_search: bool = False  # It stays pure: no other method helps it to a start.
+    rolls: bool = True  # Its answer keeps its meaning when each period is solved by itself.
 
-    def why_not(self, instance: Instance) -> str | None:
+    def why_not(self, instance: Instance, rolling: bool = False) -> str | None:
+        if rolling and not self.rolls:
+            return "it finds one layout, not a rolling plan"
         return None if self.refusal is None else load(self.refusal)(instance)
 
     def work(self, options: Mapping[str, Any]) -> Work:
@@ -119,6 +122,7 @@ METHODS = {
             "solver.aspiration:aspiration",
             "solver.aspiration:AspirationParameters",
             "solver.aspiration:why_not",
+            rolls=False,
         ),
     )
 }
@@ -130,10 +134,10 @@ def method_named(name: object) -> Method:
     return METHODS[name]
 
 
-def check_serves(method: Method, instance: Instance) -> None:
+def check_serves(method: Method, instance: Instance, rolling: bool) -> None:
     """Refuse before any work, and name the methods that do serve."""
-    if (reason := method.why_not(instance)) is not None:
-        others = [other.name for other in METHODS.values() if other.why_not(instance) is None]
+    if (reason := method.why_not(instance, rolling)) is not None:
+        others = [other.name for other in METHODS.values() if other.why_not(instance, rolling) is None]
         raise InputError(
             f"method {method.name} cannot serve this problem: {reason.rstrip('.')}."
             f" These can: {listed(others, 12)}."

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..problems.arrays import Ints
+from ..problems.arrays import Ints, at_most
 from ..problems.instance import Instance
 from ..problems.run import Run
 from .auto import auto
@@ -33,14 +33,21 @@ def as_methods_see(instance: Instance, rolling: bool) -> Instance:
 def apply(method: Method, work: Work, instance: Instance, run: Run, rolling: bool) -> Solved:
     references = references_for(instance, run, rolling, 0.8 if method.proves else 0.5)
     instance = references.instance
+    if references.missing:
+        return Solved(instance)
     robust = None
     if instance.relayout:
         side = run.side(0.2)
         side.start = None if run.start is None else run.start[:1]
+        side.target = -math.inf if rolling else run.target
         solve_plainly(work if method.is_search else auto, replace(instance, relayout=False), side)
         robust = side.plan
     if rolling:
         proven = _roll(method, work, instance, run)
+        if run.interrupt.is_set() and not proven:  # Periods that were not reached have no good layout yet.
+            for plan in (instance.current, run.start, robust):
+                offer(instance, run, plan)
+        _warn_of_myopia(instance, run)
         return Solved(references.settled(run), False, proven and references.proven, robust)
     for plan in (robust, *references.plans):
         offer(instance, run, plan)
@@ -80,9 +87,16 @@ def _rescale(run: Run, factor: float) -> None:
     run.convergence[:] = [point._replace(objective=point.objective * factor) for point in run.convergence]
 
 
+def _warn_of_myopia(instance: Instance, run: Run) -> None:
+    for rival, plan in (("keeping the current layout", instance.current), ("the start", run.start)):
+        if run.plan is not None and not at_most(run.cost, offer(instance, Run(), plan)):
+            run.warn(f"The rolling plan costs more than {rival}, because each period ignores the later ones.")
+            return
+
+
 def _roll(method: Method, work: Work, instance: Instance, run: Run) -> bool:
     """Each period sees only its own demand and the layout before it. Returns whether all are proven."""
-    layouts, before, proven = [], instance.current, True
+    layouts, path, before, proven = [], [], instance.current, True
     for period in range(instance.periods):
         side = run.side(1 / (instance.periods - period))
         side.start = None if run.start is None else run.start[period : period + 1]
@@ -95,6 +109,9 @@ def _roll(method: Method, work: Work, instance: Instance, run: Run) -> bool:
             return False
         before = side.plan[0]
         layouts.append(before)
+        path += side.details.get("path", [])
         proven = proven and side.proven and solved.has_bound
+    if len(path) == instance.periods:
+        run.details["path"] = path
     offer(instance, run, np.array(layouts))
     return proven

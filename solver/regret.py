@@ -31,13 +31,18 @@ class References:
     ) -> None:
         self.instance, self.proven = instance, True
         self.plans: list[Ints] = []  # A few of the outcomes' own optima: good starts.
-        self._solve, self._shares_plans = solve, shares_plans
+        self._solve, self._shares_plans, self._objective = solve, shares_plans, instance.objective
         if instance.objective.kind == "regret" and (best := self._optima(run, run.side(share))) is not None:
             self._adopt(best)
             if not self.proven:
                 run.warn("Not every scenario's own optimum is proven, so the true regret may be larger.")
                 for plan in self.plans:
                     self._improve_by(plan)
+
+    @property
+    def missing(self) -> bool:
+        """Whether regret cannot be measured, because no layout was found for one of the outcomes."""
+        return self.instance.objective != self._objective
 
     def _optima(self, run: Run, budget: Run) -> Floats | None:
         """The best cost for each group and outcome. None where an outcome has no layout."""
@@ -56,12 +61,12 @@ class References:
                 side = budget.side(max(1 / (best.size - done), 0.1 * (done == 0)), iterations=iterations)
                 if self._shares_plans:
                     offer(one, side, previous)
+                    offer(one, side, run.start)
                 out_of_time = side.plan is not None and iterations is None and budget.should_stop()
                 self.proven &= not out_of_time and self._solve(one, side)
                 if side.plan is None:  # No layout serves this outcome, so none serves them all.
                     run.raise_bound(side.bound if side.proven else -math.inf)
                     self.instance, self.proven = instance.expected(), side.proven
-                    run.deadline = run.began  # Without references there is nothing to search for.
                     return None
                 known[twin], previous = side.cost, side.plan
                 if self._shares_plans and len(self.plans) < MOST_STARTS:

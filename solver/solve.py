@@ -70,19 +70,25 @@ def solve(
     problem = adjusted(problem, objective, policy)
     instance, chosen = instance_of(problem), method_named(method)
     rolling = problem.horizon.policy == "rolling" and instance.relayout
-    check_serves(chosen, as_methods_see(instance, rolling))
+    check_serves(chosen, as_methods_see(instance, rolling), rolling)
     if chosen.name == "aspiration":
         instance = load("solver.aspiration:with_scenarios")(problem)
-    if not isinstance(options or {}, Mapping):
+    options = {} if options is None else options
+    if not isinstance(options, Mapping):
         raise InputError(f"options must be a dict; got {values.shown(options)}.")
-    if rolling and (options or {}).get("node_costs") is not None:
+    if solver is not None and chosen.name != "mip":
+        raise InputError(f"a solver goes only with the method mip, but the method is {chosen.name}.")
+    if rolling and options.get("node_costs") is not None:
         raise InputError('node_costs price a whole horizon, so they need the policy "relayout" or "robust".')
-    work = chosen.work({**(options or {}), **({} if solver is None else {"solver": solver})})
+    work = chosen.work({**options, **({} if solver is None else {"solver": solver})})
     if time_limit is None and iterations is None:
         time_limit = PROOF_SECONDS if chosen.proves else SEARCH_SECONDS
     run = new_run(time_limit, iterations, target, seed, workers)
+    if target is not None and (rolling or chosen.name == "aspiration"):
+        why = "each period of a rolling plan is solved by itself" if rolling else "aspiration has its levels"
+        run.warn(f"The target is not used: {why}.")
     if chosen.name == "mip":  # Before the work that regret and relayout need first.
-        wish = (options or {}).get("formulation")
+        wish = options.get("formulation")
         load("solver.mip:fitting_formulation")(as_methods_see(instance, rolling), run.remaining(), wish)
     if start is not None:
         with located("start"):
@@ -112,8 +118,9 @@ def evaluate(
     run = new_run(SEARCH_SECONDS if time_limit is None else time_limit, None, None, 0, None)
     with stopping_on_ctrl_c(run.interrupt), announcing_compilation():
         rolling = problem.horizon.policy == "rolling" and instance.relayout
+        run.start = instance.stretched(plan[: instance.stages])
         references = references_for(instance, run, rolling, 1.0)
-        if references.instance.objective != instance.objective:
+        if references.missing:
             raise InputError(
                 "regret has no meaning here: no feasible layout was found for one of the scenarios."
             )
