@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..problems.arrays import Ints
+from ..problems.arrays import Ints, at_most
 from ..problems.building import cuts_at_zero
 from ..problems.errors import InfeasibleError
 from ..problems.instance import Instance
@@ -21,7 +21,7 @@ from ..solver.auto import auto
 from ..solver.diagnosis import why_no_layout
 from ..solver.interrupts import stopping_on_ctrl_c
 from ..solver.policies import solve_plainly
-from ..solver.pricing import offer
+from ..solver.pricing import full_price, offer
 from ..solver.solve import PROOF_SECONDS, new_run
 
 
@@ -89,7 +89,9 @@ def stochastic_value(
             raise InfeasibleError(why_no_layout(instance, best))
         perfect, each_proven = _with_perfect_information(instance, demand, run, best.plan)
     stochastic_cost = min(offer(instance, Run(), best.plan), mean_value_cost)
-    perfect = min(perfect, stochastic_cost)  # They may differ by rounding.
+    # Equal costs may differ by rounding.
+    mean_value_cost = stochastic_cost if at_most(mean_value_cost, stochastic_cost) else mean_value_cost
+    perfect = stochastic_cost if at_most(stochastic_cost, perfect) else perfect
     if not (best.proven and for_mean.proven and each_proven):
         run.warn("Not every optimum is proven, so a value that rests on one may be too high or too low.")
 
@@ -138,14 +140,18 @@ def _with_perfect_information(
     """The expected cost, and whether it is proven. Equal outcomes are solved once."""
     table = np.column_stack([demand.geometry, demand.volumes.reshape(len(demand.geometry), -1)])
     _, firsts, twin = np.unique(table, axis=0, return_index=True, return_inverse=True)
-    costs, proven = [], True
+    with_plan = full_price(instance, plan).outcomes
+    assert with_plan is not None
+    costs, proven = with_plan[firsts], True
     for done, outcome in enumerate(firsts.tolist()):
-        one = instance.outcome(outcome)
         if run.should_stop():
-            costs.append(offer(one, Run(), plan))
+            run.warn(
+                f"Only {done:,} of {len(firsts):,} outcomes got a plan of their own within the limits, so"
+                " the value of perfect information is understated. Raise the limits, or take fewer samples."
+            )
             proven = False
-            continue
-        side = _solve(one, run, 1 / (len(firsts) - done), plan)
-        costs.append(side.cost)
+            break
+        side = _solve(instance.outcome(outcome), run, 1 / (len(firsts) - done), plan)
+        costs[done] = side.cost
         proven &= side.proven
     return math.fsum(np.bincount(twin.ravel(), demand.probability) * costs), proven
