@@ -7,6 +7,7 @@ them. Single swaps, priced in full too, then polish that plan.
 import copy
 import math
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +16,13 @@ from ..heuristics.copies.arrays import fits, simplified
 from ..heuristics.copies.fixed_flows import held_flows
 from ..problems import clock
 from ..problems.arrays import Floats, Ints
+from ..problems.evaluation import cost
 from ..problems.instance import Instance
 from ..problems.run import Run
 from ..problems.second_stage import Cases, standard
 from ..problems.spaces.cells import CellSpace
 from ..problems.spaces.sites import SiteSpace
+from ..simulation.waiting import has_waiting
 from .copies_nodes import good_paths, layout_costs, pricing_seconds
 from .methods import Work
 from .pricing import offer
@@ -118,6 +121,12 @@ class _Shortlist:
             plan[first : last + 1] = _neighbour(
                 self.instance, plan[self.rng.integers(first, last + 1)], self.rng
             )
+            if not self.instance.space.permits(plan[first]):
+                continue
+            # Waiting only adds to a cost, so a plan that loses without it needs no simulation.
+            if has_waiting(self.instance) and cost(self.instance, plan) >= run.cost:
+                run.count(PRICING_ITERATIONS // 5)
+                continue
             self.add(plan[first])
             if self.instance.objective.kind != "expected" and not self.must_stop():
                 self._offer(plan)
@@ -139,7 +148,7 @@ def _spans(
         return list(dict.fromkeys([(0, stages), *((t, t + 1) for t in range(stages))]))
     cuts = [0, *(np.flatnonzero((plan[1:] != plan[:-1]).any(axis=1)) + 1).tolist(), stages]
     drawn = np.sort(rng.integers(stages, size=(stages, 2)), axis=1).tolist()
-    return list(dict.fromkeys([*zip(cuts, cuts[1:], strict=False), *((a, b + 1) for a, b in drawn)]))
+    return list(dict.fromkeys([*pairwise(cuts), *((a, b + 1) for a, b in drawn)]))
 
 
 def _span(
@@ -167,7 +176,7 @@ def _span(
 def _proposals(task: tuple[Instance, Ints | None], run: Run, searches: Searches, number: int) -> list[Ints]:
     span, start = task
     near = simplified(span)
-    # The kernels know no devices and no spread of a normal cost; with those, held flows take every other turn.
+    # The kernels know no devices and no spread of a normal cost; there, held flows take every other turn.
     if fits(span) and (number % 2 == 0 or (span.tariff is None and near.objective == span.objective)):
         run.start = None if start is None else start[None]
         searches.routed(near, run)
