@@ -89,8 +89,8 @@ class RoutedModel(ExtendedModel):
             if block.routes.copies[kind] > 1:
                 del self.model.distance[index]
                 raise InputError(
-                    f"{space.departments[kind]!r} has several copies, so no one distance; constrain its sites with"
-                    " model.x, or give a rule, which holds for every pair of copies."
+                    f"{space.departments[kind]!r} has several copies, so no one distance; constrain"
+                    " its sites with model.x, or give a rule, which holds for every pair of copies."
                 )
         self.sheet.require("distance_is", variable == block.distance(*kinds))
         if self.solved is not None:

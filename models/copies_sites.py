@@ -90,7 +90,7 @@ class TypesBlock:
         return dot([distance[pair] for pair in both], both.values())
 
     def route(self, volumes: dict[int, float]) -> dict[int, tuple[Term, Any]]:
-        """Route some streams together. Gives each one's travel per unit, in ``unit``, and its share not made."""
+        """Route streams together. Gives each one's travel per unit, in ``unit``, and its share not made."""
         routes, loads, routed = self.routes, Loads(), {}
         for stream, volume in volumes.items():
             may_fall_short = routes.shortfall_cost is not None and routes.limited[stream]

@@ -12,6 +12,7 @@ def add_routing_figures(instance: Instance, plan: Ints, run: Run) -> None:
     """The flows between copies and each copy's load, in an average period of each layout."""
     space, routes = instance.space, routes_of(instance)
     flows, machines, dropped = [], [], False
+    doors = routing_of(instance).door[space.owner].tolist()  # Without a capacity, a door does no work.
     for stage, layout in enumerate(standard(space, plan)):
         periods = instance.periods_of(stage)
         cases = Cases.of(instance.demand.span(periods.start, periods.stop))
@@ -54,13 +55,16 @@ def add_routing_figures(instance: Instance, plan: Ints, run: Run) -> None:
                 "utilisation": min(1.0, load / capacity) if 0 < capacity < np.inf else None,
                 "peak_utilisation": min(1.0, peak / capacity) if 0 < capacity < np.inf else None,
             }
-            for name, site, load, peak, capacity in zip(space.names, sites, *columns, strict=True)
+            for name, site, door, load, peak, capacity in zip(
+                space.names, sites, doors, *columns, strict=True
+            )
+            if capacity < np.inf or not door
         ]
     run.details.update(flows=flows, machines=machines)
     if routing_of(instance).handling.waiting_cost:
         run.warn("The cost of waiting is simulated, so the objective is an estimate.")
     if dropped:
         run.warn(
-            "Some units are left unmade although there is capacity for them, because shortfall_cost is less than"
-            " the cost of carrying them. Raise it if all that can be made must be made."
+            "Some units are left unmade although there is capacity for them, because shortfall_cost is less"
+            " than the cost of carrying them. Raise it if all that can be made must be made."
         )

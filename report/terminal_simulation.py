@@ -24,7 +24,8 @@ def print_simulation(simulation: Simulation, console: Console | None = None) -> 
 def simulation_facts(simulation: Simulation) -> list[Fact]:
     vehicles, waiting = simulation.vehicles, simulation.simulated["waiting_time"]
     unit = f" {simulation.problem.unit}" if simulation.problem.unit else ""
-    use = f"{counted(vehicles.count, 'vehicle')}: {percent(vehicles.loaded)} loaded, {percent(vehicles.empty)} empty"
+    fleet = counted(vehicles.count, "vehicle")
+    use = f"{fleet}: {percent(vehicles.loaded)} loaded, {percent(vehicles.empty)} empty"
     stability = (
         Fact("Queues", "stable", "every machine and vehicle has more time than work")
         if simulation.stable
@@ -66,7 +67,7 @@ def simulation_tables(simulation: Simulation) -> list[Table]:
         "Use of the machines",
         header[first:],
         [row[first:] for row in rows],
-        "Utilisation is a share of the period's length. A period is full if its planned work takes all of that.",
+        "Utilisation is a share of the period's length. A period is full if its planned work takes it all.",
         ("Utilisation", "Low", "High", "Periods full"),
     )
     return [measured, machines] if rows else [measured]

@@ -55,10 +55,12 @@ def increasing_flow(instance: Instance, run: Run, parameters: IncreasingFlowPara
         price(replace(fixed, space=instance.space), placing.plan).mean + shortfall
     )
     if (objective := offer(instance, run, placing.plan)) > run.cost * (1 + 1e-9):
+        fault = f"costs {objective:.10g}" if objective < np.inf else "breaks a limit"
+        kept = "the start, the current layout or the best single layout"
         run.warn(
-            f"Increasing flow gave a layout that costs {objective:.10g}, so the start or the current one stays."
-            if objective < np.inf
-            else "Increasing flow gave a layout that breaks a limit, so the start or the current one stays."
+            f"Increasing flow gave a plan that {fault}, so the result is {kept}."
+            if instance.stages > 1
+            else f"Increasing flow gave a layout that {fault}, so the start or the current one stays."
         )
 
 

@@ -59,8 +59,8 @@ def simulate(
     done = Replications(instance, plan, length, min(1.0, MOST_VISITS / max(stops, 1.0)))
     if done.share < 1:
         run.warn(
-            f"There are so many jobs that {100 * done.share:.2g}% of each period was simulated, at the same rate"
-            " of arrival. If units travel together, give the products a batch."
+            f"There are so many jobs that {100 * done.share:.2g}% of each period was simulated, at the"
+            " same rate of arrival. If units travel together, give the products a batch."
         )
     usual = int(np.clip(VISITS_IN_ALL / max(stops, 1.0), FEWEST_REPLICATIONS, MOST_REPLICATIONS))
     with stopping_on_ctrl_c(run.interrupt):
@@ -116,9 +116,10 @@ def _period_length(instance: Instance, run: Run) -> float:
     if (length := period_length_of(instance)) is None:
         length = assumed_period_length(instance)
         run.warn(
-            f"The problem has no [handling] period_length and no capacity, so a period is taken to last {length:.6g}:"
-            f" that keeps the busiest machine, or the vehicles of an average layout, {ASSUMED_UTILISATION:.0%} busy."
-            " Give period_length, speed and the products' times for waiting times that fit your plant."
+            f"The problem has no [handling] period_length and no capacity, so a period is taken to last"
+            f" {length:.6g}: that keeps the busiest machine, or the vehicles of an average layout,"
+            f" {ASSUMED_UTILISATION:.0%} busy. Give period_length, speed and the products' times for"
+            " waiting times that fit your plant."
         )
     return length
 
@@ -168,12 +169,13 @@ def _judge_stability(machines: tuple[MachineUse, ...], vehicles: VehicleUse, run
         run.warn(
             f"The queues at {listed(names)} cannot be stable: in up to"
             f" {100 * max(use.overload_probability for use in full):.3g}% of periods a machine's planned work"
-            f" fills or exceeds period_length, {consequence} A unit takes 1 at each stop, unless times says otherwise."
+            f" fills or exceeds period_length, {consequence}"
+            " A unit takes 1 at each stop, unless times says otherwise."
         )
     if vehicles.overload_probability > 0:
         run.warn(
-            f"The queue for the vehicles cannot be stable: in {100 * vehicles.overload_probability:.3g}% of periods"
-            f" their loaded and empty travel fills or exceeds period_length, {consequence}"
+            f"The queue for the vehicles cannot be stable: in {100 * vehicles.overload_probability:.3g}% of"
+            f" periods their loaded and empty travel fills or exceeds period_length, {consequence}"
             " Check [handling] speed and vehicles."
         )
     return not full and not vehicles.overload_probability

@@ -93,7 +93,7 @@ def simplified(instance: Instance) -> Instance:
 
 
 def prices_exactly(instance: Instance) -> bool:
-    """Whether the kernels' cost is the evaluator's. Empty travel is not: it depends on ties in the routing."""
+    """Whether the kernels' cost is the evaluator's. Empty travel is not: ties in the routing sway it."""
     handling = routing_of(instance).handling
     plain = instance.tariff is None and not handling.empty_cost and not handling.waiting_cost
     return plain and simplified(instance).objective == instance.objective
