@@ -72,14 +72,14 @@ class AssignmentBlock(FloorBlock):
         flags, distances = self._cases(first, second)
         band = np.searchsorted(limits, distances)
         parts = [
-            self.sheet.named("band_part", _choice(flags, distances * (band == k) / self.unit))
+            self.sheet.named("band_part", choice(flags, distances * (band == k) / self.unit))
             for k in range(len(limits))
         ]
         return Bands(parts, [dot(band == k, flags) for k in range(len(limits))], ties=False)
 
     def _distance(self, first: int, second: int, geometry: int) -> Term:
         flags, distances = self._cases(first, second)
-        return _choice(flags, distances / self.unit)
+        return choice(flags, distances / self.unit)
 
     def _cases(self, first: int, second: int) -> tuple[list[Any], Floats]:
         """Expressions of which exactly one is 1, and the distance that each stands for."""
@@ -108,7 +108,7 @@ class AssignmentBlock(FloorBlock):
         return self._products[first, second]
 
 
-def _choice(flags: list[Any], values: Floats) -> Term:
+def choice(flags: list[Any], values: Floats) -> Term:
     """The value whose flag is 1. With the least as a constant, there is a bound before a solver has one."""
     least = float(values.min())
     return Term(

@@ -13,12 +13,15 @@ from pyomo.contrib.solver.common.base import LegacySolverWrapper, SolverBase
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 from pyomo.contrib.solver.common.util import IncompatibleModelError
+from pyomo.core.expr import LinearExpression
 
 from ..problems.errors import InputError, unknown
 from ..problems.run import Run
 from .answers import UNBOUNDED, Answer, OutOfTimeError, largest_coefficient, objective_of, objective_unit
+from .highs_search import EXACT
 
-HANDOVER_SECONDS = 5e-5  # For each variable and constraint. The solvers' own limits leave it out.
+# To hand a model over, which the solvers' own limits leave out: for each variable or constraint, and term.
+ITEM_SECONDS, TERM_SECONDS = 4e-5, 1e-5
 # The legacy interfaces share no names for the time limit and the relative gap.
 LEGACY_OPTIONS = {
     "cbc": ("sec", "ratio"),
@@ -55,9 +58,9 @@ def solve_with_other(
         if run.should_stop():
             raise OutOfTimeError
     try:
-        solver = find_solver(name)
+        solver, handover = find_solver(name), _handover_seconds(model)
         with _scaled_objective(model, magnitude) as unit:
-            seconds = run.remaining() - HANDOVER_SECONDS * (model.nvariables() + model.nconstraints())
+            seconds = run.remaining() - handover
             if seconds <= 0:
                 raise OutOfTimeError
             if isinstance(solver, SolverBase) and not isinstance(solver, LegacySolverWrapper):
@@ -71,6 +74,26 @@ def solve_with_other(
     if answer.objective < math.inf:
         on_solution()
     return Answer(answer.objective * unit, answer.bound * unit, answer.finished)
+
+
+def _handover_seconds(model: Any) -> float:
+    rows = [row.expr for row in model.component_data_objects(pyo.Constraint, active=True)]
+    terms, waiting = 0, [*rows, objective_of(model).expr]
+    while waiting:
+        part = waiting.pop()
+        if isinstance(part, LinearExpression):
+            terms += part.nargs()
+        elif hasattr(part, "args"):
+            terms += 1
+            waiting += part.args
+    return float(ITEM_SECONDS * (model.nvariables() + len(rows)) + TERM_SECONDS * terms)
+
+
+def _own_options(name: str) -> dict[str, Any]:
+    if "scip" in name:
+        # Its Python package keeps Pyomo's reader of the log from running, so a long log hangs it for good.
+        return {"display/verblevel": 0}
+    return EXACT if "highs" in name else {}
 
 
 @contextmanager
@@ -93,6 +116,7 @@ def _solve_new(solver: Any, model: Any, run: Run, seconds: float) -> Answer:
         "time_limit": seconds if seconds < math.inf else None,
         "rel_gap": 0,
         "abs_gap": 0,
+        "solver_options": _own_options(solver.name),
         # SCIP's interface fails on a partial start.
         "warmstart_discrete_vars": all(variable.value is not None for variable in integers),
     }
@@ -117,7 +141,7 @@ def _solve_legacy(solver: Any, name: str, model: Any, seconds: float) -> Answer:
     settings: dict[str, Any] = {}
     if family is not None:
         time_limit, gap = LEGACY_OPTIONS[family]
-        settings["options"] = {gap: 0.0}
+        settings["options"] = {gap: 0.0, **_own_options(name)}
         if seconds < math.inf:
             settings["options"][time_limit] = math.ceil(seconds) if family in ("glpk", "xpress") else seconds
     elif seconds < math.inf:

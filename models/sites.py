@@ -7,7 +7,7 @@ import numpy as np
 from ..problems.arrays import Floats, Ints
 from ..problems.spaces.sites import SiteSpace
 from .answers import power_of_two
-from .assignment import AssignmentBlock, Options
+from .assignment import AssignmentBlock, Options, choice
 from .floor import NewPlace, Size
 from .sheet import Sheet, Term, dot, total
 
@@ -103,8 +103,8 @@ class SitesBlock(AssignmentBlock):
         parts = []
         for i, places in enumerate(self.x):
             partners = np.flatnonzero(flows[i]).tolist()
+            parts.append(choice(list(places.values()), (own + least)[i, list(places)]).expr)
             for k, flag in places.items():
-                parts.append(float(own[i, k] + least[i, k]) * flag)
                 if partners:
                     parts.append(excess := self.sheet.variable("excess", 0, None))
                     cost = dot(flows[i, partners], [self._reach(k, j).expr for j in partners])

@@ -1,5 +1,6 @@
 """``mip``: build the Pyomo model, start it from a short search, and solve it."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -15,11 +16,13 @@ from ..problems.errors import InputError
 from ..problems.instance import Instance
 from ..problems.run import Run
 from .auto import search
+from .methods import is_plain_row, is_qap, load
 from .pricing import offer
 
 START_SHARE = 0.1
 START_SECONDS = 0.002  # For each pair of machines and each stage.
 START_ITERATIONS = 20_000
+BOUND_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,8 @@ def fitting_formulation(instance: Instance, seconds: float, formulation: str | N
 
 
 def mip(instance: Instance, run: Run, parameters: MipParameters) -> None:
+    if parameters.solver != "highs" and run.iteration_limit is not None and run.deadline == math.inf:
+        raise InputError(f"only HiGHS stops at a number of nodes; give {parameters.solver!r} a time limit.")
     build = LayoutModel if instance.routing is None else RoutedModel
     formulation = fitting_formulation(instance, run.remaining(), parameters.formulation)
     if parameters.warm_start:
@@ -55,6 +60,17 @@ def mip(instance: Instance, run: Run, parameters: MipParameters) -> None:
         run.details["formulation"] = formulation
         with suppress(OutOfTimeError):
             prove(build(instance, formulation, run.should_stop), run, parameters.solver)
+    if run.bound <= 0 and not run.proven and not run.interrupt.is_set():
+        run.raise_bound(_cheap_bound(instance))
+
+
+def _cheap_bound(instance: Instance) -> float:
+    """For a solver that was stopped before its first bound."""
+    if is_qap(instance):
+        return float(load("exact.qap_bounds:lower_bound")(instance.as_qap(), BOUND_SECONDS))
+    if is_plain_row(instance):
+        return float(load("exact.row_bounds:lower_bound")(load("heuristics.row.costs:row_costs")(instance)))
+    return -math.inf
 
 
 def short_search(instance: Instance, run: Run) -> Run:

@@ -7,10 +7,9 @@ from typing import Any
 
 from ..data.files import check_writable, write_whole
 from ..models.answers import objective_of
-from ..models.copies import RoutedModel, routed_formulation
+from ..models.copies import RoutedModel
 from ..models.extended import ExtendedModel
 from ..models.scope import FORMULATIONS, refusal
-from ..models.sizes import choose_formulation
 from ..models.solving import check_solver
 from ..models.writing import model_text
 from ..problems import values

@@ -9,10 +9,12 @@ import numpy as np
 import oracle
 import pytest
 from oracle_bridge import close, draws_of, plan_of, problem_of
+from pyomo.contrib.solver.solvers.scip.scip_direct import ScipDirect
 from random_problems import FLOORS, OBJECTIVES, random_document
 
 import floorwise as fw
-from floorwise.models import highs
+from floorwise.models import highs, proving
+from floorwise.models.answers import Answer
 from floorwise.models.layouts import LayoutModel
 from floorwise.models.sizes import size_of
 from floorwise.problems.problem import instance_of
@@ -104,10 +106,14 @@ def test_a_distance_at_a_devices_limit_does_not_get_the_cheaper_device_beyond(fl
     assert (result.status, result.objective) == ("optimal", close(fw.solve(problem, "exact").objective))
 
 
+@pytest.mark.parametrize(
+    ("seed", "features"),
+    [(401, {}), (8, {"floor": "row", "policy": "robust", "size": 4, "periods": 1, "devices": True})],
+    ids=["false infeasibility", "false optimum"],
+)
 @pytest.mark.parametrize("excess", [0, 1e-8])
-@pytest.mark.parametrize("seed", [401])
-def test_a_devices_limit_a_hair_above_a_distance_does_not_mislead_presolve(seed, excess):
-    document = random_document(seed, objective="range", demand="scenarios")
+def test_a_devices_limit_a_hair_above_a_distance_does_not_mislead_presolve(seed, features, excess):
+    document = random_document(seed, objective="range", demand="scenarios", **features)
     for device in document["handling"]["devices"][:2]:
         device["max_distance"] *= 1 + excess
     assert check(document)
@@ -154,6 +160,26 @@ def test_a_node_limit_gives_the_incumbent_and_a_true_bound_and_repeats():
     assert first.status == "feasible" and first.gap > 0
     assert 0 < first.bound <= fw.solve(problem, "exact").objective <= first.objective
     assert (first.layout, first.bound) == (second.layout, second.bound)
+
+
+@pytest.mark.parametrize("floor", [fw.Grid(2, 3), fw.Row()], ids=["grid", "row"])
+def test_a_solver_that_is_stopped_before_its_first_bound_still_leaves_a_gap(monkeypatch, floor):
+    monkeypatch.setattr(proving, "solve_mip", lambda *_, **__: Answer())
+    problem = dense(6, floor=floor)
+    result, best = fw.solve(problem, "mip"), fw.solve(problem, "exact").objective
+    assert result.status == "feasible" and best / 2 < result.bound < best
+
+
+def test_scip_writes_no_log_for_a_long_one_would_hang_it(monkeypatch):
+    logs, solve = [], ScipDirect.solve
+
+    def logged(*arguments, **settings):
+        found = solve(*arguments, **settings)
+        logs.append(found.solver_log)
+        return found
+
+    monkeypatch.setattr(ScipDirect, "solve", logged)
+    assert fw.solve(dense(4), "mip", solver="scip").status == "optimal" and set(logs) == {""}
 
 
 def test_a_target_ends_the_solve():
@@ -209,6 +235,7 @@ def test_the_estimate_of_size_is_near_the_truth(name):
         (dense(400), {}, "too large.*GB of memory.*auto"),
         (dense(60), {"time_limit": 0.5}, "too large.*s to build.*auto"),
         (dense(4), {"solver": "hihgs"}, "unknown solver 'hihgs'; did you mean 'highs'"),
+        (dense(4), {"solver": "scip", "iterations": 9}, "give 'scip' a time limit"),
         (dense(4), {"solver": "baron"}, "'baron' is not installed"),
         (dense(4), {"options": {"formulation": "quadratic"}}, "HiGHS cannot solve the quadratic"),
         (dense(4), {"options": {"formulation": "kompact"}}, "did you mean 'compact'"),
