@@ -101,20 +101,20 @@ class ExtendedModel(LayoutModel):
 class _Judge:
     def __init__(self, extended: ExtendedModel) -> None:
         self._extended, self.own_objective = extended, extended.has_own_objective
-        self._best = math.inf
+        self._best = self._stated = math.inf
+        self._plan: Ints = np.zeros(0, dtype=np.int64)
         self.best_values: list[tuple[Any, float | None]] = []
 
     def __call__(self, plan: Ints) -> float:
         model = self._extended.model
         if not self._holds_with_true_deviations(plan):
             return math.inf
-        if self.own_objective:
-            value = cost(self._extended.instance, plan)
-        else:
-            objective = objective_of(model)
-            value = pyo.value(objective) * (1 if objective.is_minimizing() else -1)
-        if value < self._best:
-            self._best = value
+        objective = objective_of(model)
+        stated = float(pyo.value(objective)) * (1 if objective.is_minimizing() else -1)
+        value = cost(self._extended.instance, plan) if self.own_objective else stated
+        # A later solution may have the same plan with less slack, such as a cheaper routing.
+        if value < self._best or (np.array_equal(plan, self._plan) and stated < self._stated):
+            self._best, self._stated, self._plan = value, stated, plan
             self.best_values = [
                 (variable, variable.value) for variable in model.component_data_objects(pyo.Var)
             ]

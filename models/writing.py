@@ -28,7 +28,7 @@ def model_text(model: Any, kind: str) -> str:
         with tempfile.TemporaryDirectory() as folder:
             draft = Path(folder, f"model.{kind}")
             model.write(str(draft), io_options=options)
-            return draft.read_text()
+            return draft.read_text().replace(" ^ 2", "^2")  # SCIP reads a square only without spaces.
     except OSError as error:
         raise InputError(f"cannot write the model to the temporary folder: {error.strerror}.") from None
     except (ValueError, RuntimeError):

@@ -22,11 +22,14 @@ from ..problems.problem import Problem, instance_of
 from ..problems.result import Result, Status
 from ..problems.run import Run
 from .announcing import announcing_compilation
+from .auto import auto
 from .interrupts import stopping_on_ctrl_c
 from .mip import fitting_formulation, short_search
 from .policies import references_for
 from .results import result_of
 from .solve import PROOF_SECONDS, new_run
+
+DIAGNOSIS_SECONDS = 5.0
 
 
 def build_model(problem: Problem, formulation: str | None = None) -> Any:
@@ -36,7 +39,8 @@ def build_model(problem: Problem, formulation: str | None = None) -> Any:
     distance from one department to another. Under the policy ``relayout`` both take the period, from 1,
     as a last index. ``model.objective`` minimises ``model.cost``.
 
-    ``formulation`` is "linear", "compact" or "quadratic"; by default the problem's size decides.
+    ``formulation`` is "linear", "compact", "quadratic" or, with copies, "cubic".
+    By default the problem's size decides.
     """
     instance = instance_of(problem)
     values.optional(values.one_of(*FORMULATIONS), formulation, "formulation")
@@ -88,13 +92,19 @@ def solve_model(
         run.start = instance.stretched(plan)
     with stopping_on_ctrl_c(run.interrupt), announcing_compilation():
         found = short_search(instance, run).plan
-        extended.solve(run, solver, _starts(instance, [found, run.start, instance.current, extended.solved]))
+        starts = _starts(instance, [found, run.start, instance.current, extended.solved])
+        extended.solve(run, solver, starts)
         if not own_objective:
             _set_objective_aside(run, 1 if objective_of(model).is_minimizing() else -1)
         elif run.plan is not None and extended.warnings:  # Regret's references are not proven.
             run.bound = -math.inf
-        if run.plan is None and found is not None:
-            return _without_layout(problem, run)
+        if run.plan is None:
+            own = None if starts else _feasibility(instance, run)
+            if own is None or own.plan is not None:
+                return _without_layout(problem, run, "the constraints that were added to the model")
+            if not own.proven:
+                return _without_layout(problem, run, "both the problem's limits and the model's constraints")
+            run.prove()
         return result_of(problem, instance, run, "mip")
 
 
@@ -150,13 +160,23 @@ def _set_objective_aside(run: Run, sense: int) -> None:
     run.convergence.clear()
 
 
-def _without_layout(problem: Problem, run: Run) -> Result:
-    """The problem itself has a layout, so the cause lies in what was added."""
+def _feasibility(instance: Instance, run: Run) -> Run:
+    """A search for any layout of the problem alone. Its rules are blamed only if they are proven at fault."""
+    # Not a side of the run, which would stop at once where the run is settled.
+    seconds = min(DIAGNOSIS_SECONDS, run.remaining() / 2)
+    side = Run(seconds, target=math.inf, seed=run.seed, workers=run.workers)
+    side.interrupt = run.interrupt
+    if not side.should_stop():
+        auto(instance, side)
+    return side
+
+
+def _without_layout(problem: Problem, run: Run, cause: str) -> Result:
     verdict = "No layout keeps" if run.proven else "No layout was found, before the search ended, that keeps"
     return Result(
         status=Status.INFEASIBLE if run.proven else Status.UNKNOWN,
         method="mip",
-        reason=f"{verdict} the constraints that were added to the model.",
+        reason=f"{verdict} {cause}.",
         seconds=run.elapsed(),
         seed=run.seed,
         warnings=(*problem.warnings, *run.warnings),

@@ -1,16 +1,19 @@
 """build_model, solve_model and export, against brute force over the layouts that keep what was added."""
 
+import itertools
 import random
 
 import highspy
 import oracle
 import pyomo.environ as pyo
+import pyscipopt
 import pytest
 from oracle_bridge import close, draws_of, plan_of, problem_of
 from oracle_floors import Floor
 from random_problems import FLOORS, random_document
 
 import floorwise as fw
+from floorwise.solver import user_models
 
 NAMES = ["Saw", "Mill", "Paint", "Dock"]
 FLOWS = [[0, 9, 1, 0], [0, 0, 7, 0], [0, 0, 0, 5], [0, 0, 0, 0]]
@@ -101,6 +104,16 @@ def test_a_model_is_solved_again_after_each_constraint(solver):
     assert fw.solve_model(model, solver).status == "infeasible"
     model.near.deactivate()
     assert fw.solve_model(model, solver).objective == 23
+
+
+@pytest.mark.parametrize(("apart", "words"), [(1, "were added"), (2, "rules conflict")])
+def test_the_problems_rules_are_blamed_only_if_they_are_at_fault(monkeypatch, apart, words):
+    monkeypatch.setattr(user_models, "short_search", lambda instance, run: run.side())  # It finds nothing.
+    rules = [{"departments": pair, "min_distance": apart} for pair in itertools.combinations(NAMES[:3], 2)]
+    model = fw.build_model(line(rules=rules))
+    model.far = pyo.Constraint(expr=model.distance["Saw", "Dock"] >= 4)
+    result = fw.solve_model(model)
+    assert result.status == "infeasible" and words in result.reason
 
 
 def test_a_clone_is_a_model_of_its_own():
@@ -233,6 +246,16 @@ def test_a_file_keeps_names_apart_and_has_the_users_additions(tmp_path, ending):
     model.near = pyo.Constraint(expr=model.distance[names[0], names[3]] <= model.inflow + model.free)
     fw.export(model, path := tmp_path / f"model.{ending}")
     assert read_optimum(path) == close(33) and "x(Paint_shop_A1)" in path.read_text("ascii")
+
+
+@pytest.mark.parametrize("ending", ["lp", "mps"])
+def test_scip_reads_a_quadratic_file_with_a_standard_deviation(tmp_path, ending):
+    fw.export(risky(), path := tmp_path / f"model.{ending}", "quadratic")
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    scip.readProblem(str(path))
+    scip.optimize()
+    assert scip.getObjVal() == close(fw.solve(risky(), "exact").objective)
 
 
 def test_what_no_file_can_hold_is_refused_and_nothing_is_written(tmp_path):
