@@ -128,7 +128,7 @@ class RoutedModel(ExtendedModel):
                     travel = block.sheet.named("travel", travel)
                 yield travel, units(stream) * routes.weight[stream] * block.unit
                 if not isinstance(unmade, float):
-                    yield Term(unmade, 0.0, 1.0), units(stream) * routes.shortfall_cost
+                    yield Term(unmade, 0.0, 1.0), units(stream) * (routes.shortfall_cost or 0.0)
 
         # A stream that needs no capacity takes the same way in every outcome.
         free = np.flatnonzero(~routes.limited & cases.volumes.any(axis=0)).tolist()

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from ..problems.arrays import Bools, Floats, at_most
+from ..problems.arrays import Floats, at_most
 from ..problems.run import Run
 from ..problems.second_stage_routes import Routes
 from .answers import OutOfTimeError
@@ -26,7 +26,7 @@ class Linked(NamedTuple):
 
 def fewest_links(routes: Routes, volumes: Floats, run: Run, solver: str) -> Linked:
     """``volumes`` are what each case makes, so they fit the capacities."""
-    shares = _staircase(routes)[None] * volumes.any(axis=0)[routes.arc_stream]
+    shares = _staircase(routes)[None] * (volumes.max(axis=0) > 0)[routes.arc_stream]
     best = Linked(shares, len(_links_of(routes, shares)), False)
     if (routes.copies[routes.department] == 1).all():
         return best._replace(proven=True)
@@ -53,7 +53,7 @@ class LinkModel:
         self.routes, self.model = routes, pyo.ConcreteModel("increasing flow")
         self.sheet = Sheet(self.model, watch)
         self.link: dict[tuple[int, int], Any] = {}
-        made: Bools = (volumes > 0).any(axis=0, keepdims=True) if alike else volumes > 0
+        made = (volumes.max(axis=0, keepdims=True) if alike else volumes) > 0
         self.flow = [self._flows(np.flatnonzero(row)) for row in made]
         for case, volume in enumerate(volumes):
             self._keep_capacities(self.flow[0 if alike else case], volume)

@@ -59,7 +59,7 @@ def check_capacities(problem: "Problem", law: DemandLaw) -> None:
     if law.scenarios is not None:
         loads = law.scenarios.volumes[..., : len(work)] @ work
     else:
-        peak = _peak_volumes(law, work.any(axis=1))
+        peak = _peak_volumes(law, work.sum(axis=1) > 0)
         loads = (peak @ work)[None] if law.mix is None else peak.T[:, :, None] * work[:, None]
     room = np.array([department.copies * (department.capacity or 0.0) for department in limited])
     over = ~at_most(loads, room)

@@ -35,13 +35,15 @@ class Cases:
     @classmethod
     def of(cls, demand: Moments | Outcomes) -> "Cases":
         """Moments count as one outcome: their mean."""
+        geometry: Ints
+        probability: Floats
         if isinstance(demand, Moments):
-            volumes, geometry, probability = demand.mean[None], np.zeros(1), np.ones(1)
+            volumes, geometry, probability = demand.mean[None], np.zeros(1, dtype=np.int64), np.ones(1)
         else:
             volumes, geometry, probability = demand.volumes, demand.geometry, demand.probability
         outcomes, periods, streams = volumes.shape
-        table = np.column_stack([np.repeat(geometry, periods), volumes.reshape(outcomes * periods, streams)])
-        table = np.ascontiguousarray(table)
+        columns = np.repeat(geometry, periods), volumes.reshape(outcomes * periods, streams)
+        table: Floats = np.ascontiguousarray(np.column_stack(columns), dtype=np.float64)
         rows = table.view(f"V{table.strides[0]}").ravel()
         _, first, index = np.unique(rows, return_index=True, return_inverse=True)
         return cls(
@@ -50,9 +52,8 @@ class Cases:
 
     def weights(self, by_period: Floats) -> Floats:
         """(cases,) for the expected sum over the periods, each with its factor."""
-        return np.bincount(
-            self.index.ravel(), np.outer(self.probability, by_period).ravel(), len(self.volumes)
-        )
+        weights = np.outer(self.probability, by_period).ravel()
+        return np.asarray(np.bincount(self.index.ravel(), weights, len(self.volumes)), dtype=np.float64)
 
     @property
     def shares(self) -> Floats:
@@ -130,7 +131,7 @@ def route(routes: Routes, distances: Floats, volumes: Floats, *, alone: bool = T
     if not routes.limited.any():
         return direct
 
-    overloaded = ~at_most(direct.loads(), routes.capacity).all(axis=1)
+    overloaded = np.asarray(~at_most(direct.loads(), routes.capacity).all(axis=1))
     kept = ~(overloaded[row] & routes.limited[routes.stream[stop]])
     parts = [(row[kept], direct.arc[kept], direct.units[kept])]
     rows = np.flatnonzero(overloaded)

@@ -9,7 +9,7 @@ from .arrays import Floats, Ints
 from .errors import InfeasibleError
 from .second_stage_routes import Routes
 
-SETTINGS = {
+SETTINGS: dict[str, bool | float | str] = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
@@ -76,7 +76,7 @@ class _Paths:
         self.highs, self.optimal = highspy.Highs(), highspy.HighsModelStatus.kOptimal
         for name, value in SETTINGS.items():
             self.highs.setOptionValue(name, value)
-        room = np.concatenate([routes.capacity > 0, np.ones(len(self.streams))])
+        room = np.concatenate([np.where(routes.capacity > 0, 1.0, 0.0), np.ones(len(self.streams))])
         self.highs.addRows(len(room), np.full(len(room), -np.inf), room, 0, [], [], [])
         dropping = routes.dropping_costs(farthest) * peak / scale
         for stream in self.streams.tolist():

@@ -119,7 +119,8 @@ def _through_network(instance: Instance, run: Run, counted: bool) -> bool:
                 instance, np.array([layout_costs(instance, one) for one in layouts]), probability
             )
 
-    stacks, costs = [], []
+    stacks: list[Ints] = []
+    costs = []
     for layouts in filter(len, _batches(instance, seconds)):
         if stacks and run.should_stop():
             return False

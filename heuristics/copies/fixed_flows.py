@@ -93,7 +93,7 @@ def _fewest_outcomes(instance: Instance, cases: Cases) -> tuple[Floats, Outcomes
     outcome, share = np.arange(len(demand.probability)), np.ones(len(demand.probability))
     if instance.objective.kind == "expected" and (instance.tariff is None or len(outcome) > 200):
         geometry, outcome = np.unique(demand.geometry, return_inverse=True)
-        chance = np.bincount(outcome, demand.probability)
+        chance = np.bincount(outcome, demand.probability).astype(np.float64)
         share = demand.probability / np.where(chance > 0, chance, 1.0)[outcome]
         demand = Outcomes(chance, demand.volumes, geometry, ("the mean",) * len(chance))
     mix = np.zeros((len(demand.probability), periods, len(cases.volumes)))

@@ -62,6 +62,7 @@ def _place(p: Plant, c: Chain, layout: Ints) -> float:
         c.tenant[site] = -1
     for i in range(len(layout)):
         c.site[i], c.tenant[layout[i]] = layout[i], i
+    # For a plain constant, numba would compile the callee once more.
     route_all(p, c, np.int64(0), np.inf)
     value = objective(p, c, np.bool_(True))
     return value if c.figures[BROKEN] == 0 else np.inf

@@ -64,7 +64,7 @@ def broken_rules(p: Plant, c: Chain) -> int:
 
 
 @inner
-def route_all(p: Plant, c: Chain, first: int, allowance: float) -> bool:
+def route_all(p: Plant, c: Chain, first: int | np.int64, allowance: float) -> bool:
     """Route each case in its trial slot, beginning with case ``first``.
 
     It gives up once the cases so far suggest that the objective rises by more than the allowance. The
@@ -84,7 +84,7 @@ def route_all(p: Plant, c: Chain, first: int, allowance: float) -> bool:
     for case in range(cases):
         deciding += c.stress[case] > 0
     for turn in range(2 * cases):
-        case = (first + turn) % cases
+        case = (int(first) + turn) % cases
         if (c.stress[case] > 0) != (turn < cases):
             continue
         trial = c.slot[case] ^ 1
@@ -101,7 +101,7 @@ def route_all(p: Plant, c: Chain, first: int, allowance: float) -> bool:
 
 
 @inner
-def objective(p: Plant, c: Chain, adopt: bool) -> float:
+def objective(p: Plant, c: Chain, adopt: np.bool_) -> float:
     """The objective of the trial routings. To adopt them makes them the present ones."""
     outcomes, fixed, order = len(c.total), site_costs(p, c), c.order
     for s in range(outcomes):
