@@ -1,5 +1,6 @@
 """The routing among copies in a given layout, against the oracle's own LP and cases worked by hand."""
 
+import numpy as np
 import oracle
 import pytest
 from oracle_bridge import close, draws_of, problem_of
@@ -37,6 +38,35 @@ def test_a_layout_costs_what_an_independent_lp_says(demand):
         assert (result.objective, result.mean) == close((expected.objective, expected.mean)), seed
         checked += 1
     assert checked >= 4
+
+
+@pytest.mark.parametrize(
+    "handling",
+    [
+        {"empty_cost": 0.7},
+        {"devices": [{"name": "Cart", "rate": 1, "max_flow": 20}, {"name": "Truck", "rate": 3}]},
+    ],
+)
+def test_empty_travel_and_devices_price_the_cheapest_routing(handling):
+    """Random distances leave no two routings equally cheap."""
+    distances = np.random.default_rng(0).uniform(1, 9, (7, 7)) * (1 - np.eye(7))
+    routes = (["Door", "Saw", "Mill", "Door"], ["Door", "Mill", "Saw", "Mill"])
+    document = {
+        "format": 1,
+        "floor": {"kind": "sites", "sites": list("abcdefg"), "distances": distances.tolist()},
+        "departments": [
+            {"name": "Door", "door": True},
+            {"name": "Saw", "copies": 3, "capacity": 25},
+            {"name": "Mill", "copies": 2, "capacity": 50},
+        ],
+        "products": [{"name": f"P{k}", "route": route, "mean": 30} for k, route in enumerate(routes)],
+        "scenarios": [{"demand": {"P0": 13}}, {"demand": {"P0": 52, "P1": 17}}],
+        "handling": handling,
+    }
+    for seed in range(4):
+        layout = random_layout(document, seed)
+        expected = oracle.price(document, [layout]).objective
+        assert fw.evaluate(problem_of(document), layout).objective == close(expected)
 
 
 def test_the_result_gives_the_flows_and_each_copys_utilisation():
