@@ -15,12 +15,24 @@ from .commands.sensitivity import sensitivity
 from .commands.shared import BAD_INPUT, INTERRUPTED, NO_LAYOUT
 from .commands.simulate import simulate
 from .commands.solve import evaluate, solve
+from .commands.stochastic_value import stochastic_value
 from .commands.study import study
 from .problems.errors import InfeasibleError, InputError
 
 
 @click.group(
-    commands=[solve, evaluate, robustness, simulate, compare, sensitivity, export, study, example],
+    commands=[
+        solve,
+        evaluate,
+        robustness,
+        simulate,
+        stochastic_value,
+        compare,
+        sensitivity,
+        export,
+        study,
+        example,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="floorwise")

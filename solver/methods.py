@@ -116,6 +116,7 @@ METHODS = {
             "solver.increasing_flow:IncreasingFlowParameters",
             "solver.methods:_needs_copies",
             proves=True,
+            is_search=True,
         ),
         Method(
             "aspiration",
