@@ -21,7 +21,7 @@ from .tables.headings import candidates, heading
 from .tables.matrices import Matrix, read_distances, read_flows, read_symmetric
 from .tables.routes import read_routes
 from .tables.table import Table
-from .tables.text import Names, name_in
+from .tables.text import Names, folded, name_in
 
 Document = dict[str, Any]
 
@@ -38,6 +38,7 @@ _LISTS: dict[str, tuple[Fields, tuple[str, ...], tuple[str, ...]]] = {
 }
 
 
+_STAYS = {"yes": True, "true": True, "x": True, "no": False, "false": False}
 _LIST_HEADING = re.compile(
     r"(?:.* )?(?:name|departments|machines|sites)|department|dept|machine|site|location|id"
 )
@@ -55,7 +56,7 @@ def assemble(document: Document, progress: Progress | None = None) -> None:
     _read_floor(floor)
     site_name = _site_speller(floor)
     if isinstance(document.get("departments"), Source):
-        _read_departments(document, site_name)
+        _read_departments(document, site_name, names_in(floor, "sites", MAX_SITES))
     departments = names_in(document, "departments", MAX_DEPARTMENTS)
     _read_demand(document, departments)
     if isinstance(source := document.get("rules"), Source):
@@ -180,11 +181,12 @@ def _read_floor(floor: Document) -> None:
         ]
 
 
-def _read_departments(document: Document, site_name: Callable[[str], str]) -> None:
+def _read_departments(document: Document, site_name: Callable[[str], str], sites: Names) -> None:
     cells = names_in(document, "cells", MAX_SITES)
     departments, current = [], {}
     for record in read_list(document["departments"], "departments"):
         name = record.pop("department")
+        _fix_at_current(name, record, sites)
         for key in record.keys() & {"current", "fixed", "allowed", "site_costs"}:
             record[key] = _each(site_name, record[key])
         if "cell" in record:
@@ -195,6 +197,19 @@ def _read_departments(document: Document, site_name: Callable[[str], str]) -> No
     document["departments"] = departments
     if current and document.setdefault("current", current) is not current:
         raise InputError("the current layout is given twice: on its own, and in the list of departments.")
+
+
+def _fix_at_current(name: str, record: Document, sites: Names) -> None:
+    """Under the heading fixed, yes means that the department stays where it is."""
+    fixed = record.get("fixed")
+    if not isinstance(fixed, str) or sites.find(fixed) or folded(fixed) not in _STAYS:
+        return
+    if not _STAYS[folded(fixed)]:
+        del record["fixed"]
+    elif "current" in record:
+        record["fixed"] = record["current"]
+    else:
+        raise InputError(f"department {name!r} has no current site, so write its site under fixed.")
 
 
 def _read_demand(document: Document, departments: Names) -> None:

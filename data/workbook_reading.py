@@ -91,7 +91,7 @@ def read_workbook(
         if holder.setdefault(key, sources[part]) is not sources[part]:
             raise InputError("the sheets Flows and Relationships both give the flows; keep one.")
     if sources.keys() & {"sites", "distances"}:
-        document["floor"].setdefault("kind", "sites")
+        _settle_on_sites(document["floor"], sources.get("sites") or sources["distances"])
     _add_scenarios(document, sources)
     _add_periods(document, sources)
     assemble(document, progress)
@@ -101,6 +101,17 @@ def read_workbook(
         _add_scenario_demand(document, sources["scenario demand"])
     notes = [_note(path, sources, [s for s, part in zip(sheets, titles, strict=True) if part is None])]
     return with_floor(document, options, notes, needed=True), notes
+
+
+def _settle_on_sites(floor: Document, source: Source) -> None:
+    """A workbook that began as an example may still have that example's grid."""
+    floor.setdefault("kind", "sites")
+    kept = {"metric": floor.get("metric"), "kind": "sites"}
+    if left := [key for key in parts.FLOOR if key in floor and floor[key] != kept.get(key)]:
+        raise InputError(
+            f"the sheet {source.sheets[0].title!r} gives the sites, but the sheet Floor describes another "
+            f"floor. Empty its {listed(left)}."
+        )
 
 
 def _part_of(sheet: Sheet) -> str | None:

@@ -70,7 +70,8 @@ def _guide() -> Rows:
             "Put in your own names and numbers, and run: floorwise solve FILE.xlsx --report plan.html",
         ],
         ["", "", "Leave empty what you do not need. Add any sheet or column below by its name."],
-        ["Floor", "", "The shape of the floor. With a sheet Sites or Distances, its kind is sites."],
+        ["", "", "Quantities are for one period. Set horizon.periods to the periods that the layout serves."],
+        ["Floor", "", "The shape of the floor. With a sheet Sites or Distances, leave its values empty."],
         ["Settings", "", "The objective, the periods and other single values."],
     ]
     for title, fields in _LISTS.items():

@@ -55,9 +55,9 @@ def _check_reach(graph: nx.DiGraph, sites: list[str]) -> None:
         hub = next(name for name in sites if name in joined)
         reachable = nx.descendants(graph, hub)
         if unreached := [name for name in apart if name not in reachable]:
-            raise InputError(f"site {listed(unreached)} cannot be reached from {hub!r} along the aisles.")
+            raise InputError(f"{_sites(unreached)} cannot be reached from {hub!r} along the aisles.")
         raise InputError(
-            f"site {listed(apart)} can be reached, but the one-way aisles lead no way back to {hub!r}."
+            f"{_sites(apart)} can be reached, but the one-way aisles lead no way back to {hub!r}."
         )
 
 
@@ -81,3 +81,7 @@ def aisle_traffic(floor: Sites, trips: Mapping[tuple[str, str], float]) -> Float
             number = graph.edges[step]["aisle"]
             traffic[number, int(step[0] != floor.aisles[number].origin)] += trips[pair]
     return traffic
+
+
+def _sites(names: list[str]) -> str:
+    return f"site{'s' * (len(names) > 1)} {listed(names)}"

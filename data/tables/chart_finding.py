@@ -1,6 +1,7 @@
 """Recognise where a square table begins and ends, with names above its columns or without."""
 
 import itertools
+import re
 
 from ...problems.errors import InputError
 from ..options import settle
@@ -10,6 +11,7 @@ from .table import RATING, Table, counts_up, is_sum_of, is_totals_row, is_units_
 from .text import DASHES, folded, is_total
 
 _MAX_PIECES = 40  # Between empty rows; each run of them is tried as a matrix.
+_TITLE_WORD = re.compile(r"(?:chart|matrix|table|flows?|trips|distances?|from-to):?")
 
 
 def starts_chart(sheet: Sheet, rows: list[Row], start: int) -> bool:
@@ -35,7 +37,12 @@ def chart_at(sheet: Sheet, rows: list[Row], start: int, *, evident: bool) -> tup
     if not evident and (not names or (numbers and shared < len(names) and not counts_up(names))):
         return None
     body, end = _body(rows, start, header, label)
-    inner = [cell for row in body[:20] for k, cell in enumerate(row.cells[:40]) if k != label and cell != ""]
+    aside = {label}
+    if evident and label is not None and counts_up(row.at(label) for row in body if not is_totals_row(row)):
+        aside.add(label + 1)  # The names beside the numbers may outnumber the flows.
+    inner = [
+        cell for row in body[:20] for k, cell in enumerate(row.cells[:40]) if k not in aside and cell != ""
+    ]
     if not body or (inner and 2 * sum(map(is_value, inner)) <= len(inner)):
         return None
     chart = Table(sheet, "chart", header, body, label)
@@ -53,6 +60,10 @@ def _has_chart_shape(chart: Table, header: Row, size: int, shared: int, *, numbe
     if label is not None and is_value(header.at(label)):
         return False
     if label is None and (numbered or not _has_values(chart.rows[0])):
+        return False
+    # Split at its spaces, a title may have just as many words as the matrix has columns.
+    spaced = label is None and chart.sheet.delimiter == "space"
+    if spaced and any(_TITLE_WORD.fullmatch(folded(cell)) for cell in header.cells):
         return False
     # Numbered rows and columns would have been evident, unless there is just one of each.
     if numbered and label is not None and is_number(chart.rows[0].at(label)):

@@ -5,6 +5,7 @@ import re
 import string
 
 from ...problems.errors import InputError, listed, located
+from ..options import settle
 from .sheets import Sheet
 from .table import counts_up
 from .text import Cell, Names, folded, name_in
@@ -66,6 +67,16 @@ def check_spelling(
                     f"{name_in(above[j])!r} ({column_places[j]}) has no row. If they are one, "
                     "spell them alike; if not, add the missing row and column."
                 )
+
+
+def check_overlap(sheet: Sheet, line: int, above: list[Cell], beside: list[Cell], names: Names) -> None:
+    """Any table of numbers, such as demand by product and month, could pass for a chart."""
+    if not (names.closed or "holds" in sheet.options or {*map(folded, above)} & {*map(folded, beside)}):
+        raise InputError(
+            f"{sheet.place(line)}: the rows ({listed([*map(name_in, beside)], 3)}) and the columns "
+            f"({listed([*map(name_in, above)], 3)}) share no name, so this seems to be no from-to chart. "
+            f"If it is one, say so with {settle('holds', 'chart')}."
+        )
 
 
 def matched_by_name(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...problems.errors import InputError
-from .chart_names import check_spelling, distinct_names, matched_by_name, stand_for
+from .chart_names import check_overlap, check_spelling, distinct_names, matched_by_name, stand_for
 from .headings import heading
 from .numbers import Place, is_number, place_in
 from .sheets import Row, Sheet
@@ -15,9 +15,11 @@ from .text import DASHES, Cell, Names, folded, is_total, name_in
 
 # A row or a column with such a heading, and no fellow of the same name, is no department.
 _SIDE_HEADING = re.compile(
-    r"|no|nr|id|code|name|area|length|size|capacity|remarks?|notes?|comments?|description"
+    r"|no|nr|id|code|name|capacity|remarks?|notes?|comments?|description"
+    r"|(?:floor )?(?:area|space|length|width|size)(?: (?:m2?|sqm|sq m|sq ft|sqft|ft2?|required))?"
     r"|(?:totals?|sum|average|mean|max|min|share|percent|rank|(?:unit )?costs?)(?: .*)?"
 )
+_PIVOT_CORNERS = {"row labels", "zeilenbeschriftungen", "etiquettes de lignes", "etiquetas de fila"}
 
 
 @dataclass
@@ -67,6 +69,7 @@ def _headed(sheet: Sheet, header: Row, rows: list[Row], label: int | None, names
             (k for k in texts if all(row.at(k) != "" and not is_value(row.at(k)) for row in rows)), label
         )
         beside = [row.at(label) for row in rows]
+        sheet.remarks[:] = [remark for remark in sheet.remarks if remark != _unused(header.at(label))]
     row_places = [sheet.place(row.line, label) for row in rows]
     if len(above) == len(beside) and {*map(folded, above)} != {*map(folded, beside)}:
         for short, words, places in ((above, beside, row_places), (beside, above, column_places)):
@@ -76,7 +79,10 @@ def _headed(sheet: Sheet, header: Row, rows: list[Row], label: int | None, names
     if names.closed and counts_up(above) and counts_up(beside) and not all(map(names.find, above + beside)):
         _check_square(sheet, rows, len(columns))
         return Square(sheet, None, cells, place)
-    check_spelling(above, beside, column_places, row_places, names)
+    # A pivot table takes its names from the data, so they hold no slips.
+    if heading(header.at(label)) not in _PIVOT_CORNERS:
+        check_spelling(above, beside, column_places, row_places, names)
+    check_overlap(sheet, header.line, above, beside, names)
     twins = {*map(name_in, above)} & {*map(name_in, beside)}
     row_names = distinct_names(beside, row_places, names, twins)
     column_names = distinct_names(above, column_places, names)
@@ -98,7 +104,7 @@ def _value_columns(sheet: Sheet, header: Row, rows: list[Row], label: int | None
         elif title == "":
             _check_unheaded(sheet, rows, k, columns)
         elif _SIDE_HEADING.fullmatch(heading(title)) or _is_text([row.at(k) for row in rows]):
-            sheet.remark(f"column {name_in(title)!r} not used")
+            sheet.remark(_unused(title))
         elif len(columns) > 2 and _sums_columns(rows, k, columns):
             sheet.remark("totals left out")
         else:
@@ -106,6 +112,10 @@ def _value_columns(sheet: Sheet, header: Row, rows: list[Row], label: int | None
     if not columns:
         raise InputError(f"{sheet.place(header.line)}: the chart has no columns of departments.")
     return columns
+
+
+def _unused(title: Cell) -> str:
+    return f"column {name_in(title)!r} not used"
 
 
 def _sums_columns(rows: list[Row], column: int, before: Sequence[int]) -> bool:

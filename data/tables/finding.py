@@ -11,6 +11,7 @@ from .chart_finding import chart_at, is_square, matrices_at, starts_chart
 from .headings import candidates, heading, stop_columns
 from .numbers import is_number
 from .parts import DEPARTMENTS
+from .route_matrices import SAMPLE_ROWS, machine_columns
 from .sheets import Row, Sheet
 from .table import Table, is_totals_row, is_units_row
 from .text import name_in
@@ -125,6 +126,9 @@ def _tables_at(sheet: Sheet, rows: list[Row], start: int, kinds: Kinds) -> tuple
 
 def _list_at(sheet: Sheet, rows: list[Row], start: int, kinds: Kinds, *, alone: bool = False) -> str | None:
     kind = list_kind(sheet, rows[start], kinds)
+    if kind is None and "routes" in kinds:
+        sample = rows[start + 1 : start + 1 + SAMPLE_ROWS]
+        kind = "routes" if machine_columns(sheet, rows[start], sample) else None
     if kind is None or start + 1 == len(rows):
         return kind
     width, below = len(rows[start].filled()), rows[start + 1]

@@ -17,6 +17,8 @@ _STOP = (
 )
 _END = rf"(?: ?(?:{_STOP}|node|site|location|area|activity))?{_ID}"
 _QUANTITY = r"(?:quantity|qty|demand|volume|flow|trips|menge|bedarf|quantite|cantidad|demanda)"
+_CARRIER = r"(?:pallet|container|bin|tote|box|crate|cart|trolley)"
+_CARRIER_QUANTITY = rf"{_CARRIER} (?:qty|quantity)"  # The quantity, or beside one, the units in a load.
 _NUMBERED_STOP = re.compile(rf"(?:op|operation|step|stop|process|seq|schritt|{_STOP})? ?([0-9]{{1,3}})")
 
 # For each field, patterns in falling order of preference. Any other field is headed by its own name.
@@ -31,7 +33,7 @@ _HEADINGS = {
     ],
     "product": [
         rf"(?:products?|parts?|item|sku|article|artikel|produkt|teil|produit|producto){_ID}",
-        rf"(?:material|job|component|family|product family|part type|name){_ID}",
+        rf"(?:material|job|component|family|product family|part type|name){_ID}|(?:parts?|products?) {_STOP}",
     ],
     "department": [_STOP + _ID, "name|activity"],
     "site": [rf"sites?{_ID}", rf"(?:location|position|place|standort){_ID}"],
@@ -44,16 +46,19 @@ _HEADINGS = {
     "operation": ["(?:operation|process|vorgang)(?: name)?"],
     "quantity": [
         rf"mean|{_QUANTITY}",
-        rf"(?!.*\b(?:sd|std|dev|deviation|batch|lot|cost|per trip|per load|min|max|unit|uom)\b)"
+        r"(?!.*\b(?:sd|std|dev|deviation|batch|lot|cost|per trip|per load|min|max|unit|uom)\b)"
         rf"(?:.* )?(?:{_QUANTITY}|mean)(?: .*)?",
         r"(?:\w+ )?(?:units|pieces|pcs|loads|moves|pallets|frequency|count|anzahl|average|ordered)(?: .*)?",
-        "amount|weight|value|intensity|production|forecast",
+        r"amount|weight|value|intensity|(?:\w+ )?(?:production|forecast|output)",
     ],
     "sd": [r"(?:\w+ )?(?:sd|std|stdev|std dev|stddev|standard deviation|sigma)(?: .*)?"],
     "batch": [
         r"(?:transfer|transport|move) (?:batch|lot)(?: size)?|unit load|(?!cost)\w+ per (?:trip|load|pallet)",
         r"batch|(?:batch|lot) ?(?:size|qty|quantity)|losgrosse",
+        rf"(?:{_CARRIER}|load) (?:size|capacity)|(?!cost)\w+ per {_CARRIER}",
+        _CARRIER_QUANTITY,
     ],
+    "move_cost": ["move ?cost", "(?:moving|relocation|rearrangement) cost|cost (?:to move|of moving)"],
     "unit_cost": ["unit cost", "handling cost|cost per (?:trip|unit distance|met(?:er|re))"],
     "times": [r"(?:(?:run|processing|process|cycle|unit|op|operation) )?times?(?: per unit)?"],
     "date": [
@@ -92,7 +97,7 @@ def candidates(sheet: Sheet, header: Row, field: str) -> list[int]:
         return named or [k for k in header.filled() if str(k + 1) == wanted and len(header.filled()) > 1]
     for pattern in _HEADINGS.get(field) or [field.replace("_", " ?")]:
         if found := [k for k, word in enumerate(words) if re.fullmatch(pattern, word)]:
-            return found
+            return [k for k in found if not re.fullmatch(_CARRIER_QUANTITY, words[k])] or found
     return []
 
 

@@ -8,8 +8,7 @@ from ...problems.errors import InputError
 from ...problems.limits import MAX_MAGNITUDE
 from ..options import settle
 from .sheets import Row, Sheet
-from .text import Cell
-from .xlsx import UNSAVED_FORMULA
+from .text import UNSAVED_FORMULA, Cell
 
 Place = Callable[[Cell], str]  # Where a value first stands. It is looked up only for a message.
 
@@ -122,7 +121,7 @@ class Numbers:
             values[cell], unit = self._read_one(cell) if isinstance(cell, str) else (cell, "")
             if not abs(values[cell]) <= MAX_MAGNITUDE or (values[cell] < 0 and not signed):
                 fault = "must not be negative" if values[cell] < 0 and not signed else "is too large"
-                raise InputError(f"{self._place(cell)}: {cell} {fault}.")
+                raise InputError(f"{self._place(cell)}: {str(cell).removesuffix('.0')} {fault}.")
             usual, other = self._units.setdefault(measure, (unit, cell)) if unit else (unit, cell)
             if unit.removesuffix("s") != usual.removesuffix("s"):
                 raise InputError(

@@ -1,7 +1,10 @@
-"""Read a route sheet, with a row for each product or for each operation."""
+"""Read a route sheet, with a row for each product or for each operation, or a column for each machine."""
 
 import re
+from collections.abc import Iterable, Iterator
 from typing import Any
+
+import numpy as np
 
 from ...problems.errors import InputError, located
 from ...problems.limits import MAX_PRODUCTS
@@ -11,9 +14,10 @@ from .fields import CellReader, Field, check_unused_columns
 from .headings import candidates, find_columns, heading, stop_columns
 from .numbers import is_number
 from .parts import PRODUCTS
+from .route_matrices import machine_columns, route_in
 from .sheets import Row
 from .table import Table
-from .text import DASHES, Cell, Names, name_in, split_outside_quotes
+from .text import DASHES, Cell, Names, Percentage, name_in, split_outside_quotes
 
 Product = dict[str, Any]
 
@@ -46,7 +50,8 @@ def read_routes(table: Table, departments: Names, *, needs_quantity: bool) -> li
         raise InputError(f"{table.place}: a route sheet needs a header, such as product, quantity and route.")
     if not table.rows:
         raise InputError(f"{table.place}: the route sheet has a header but no rows.")
-    columns, stops = _columns(table, table.header, needs_quantity)
+    machines = machine_columns(table.sheet, table.header, table.rows)
+    columns, stops = _columns(table, table.header, machines, needs_quantity)
     by_operation = "department" in columns
     fields = {key: PRODUCTS[key] for key in columns if key not in ("product", "route", "department", "step")}
     if by_operation:
@@ -56,24 +61,59 @@ def read_routes(table: Table, departments: Names, *, needs_quantity: bool) -> li
         {key: value for key in fields if (value := reader.value(row, columns[key], fields[key])) is not None}
         for row in table.rows
     ]
+    if "sd" in columns:
+        _scale_percentages(table, columns["sd"], values)
     if by_operation:
         products = _by_operation(table, columns, values, departments)
+    elif machines:
+        table.sheet.remark("a column for each machine, with the numbers of its steps")
+        routes = (route_in(table, row, machines, departments) for row in table.rows)
+        products = _by_product(table, columns["product"], machines[0], routes, values)
     else:
-        products = _by_product(table, columns, stops, values, departments)
+        products = _by_product(
+            table, columns["product"], stops[0], _routes(table, stops, departments), values
+        )
     table.remark_look_alikes(departments)
     if needs_quantity and not columns.keys() & _DEMAND:
         table.sheet.remark("no quantities, so each product counts as one unit")
         return [product | {"mean": 1} for product in products]
+    if needs_quantity and "quantity" in columns:
+        _check_quantities(table, columns, products)
     return [{"mean" if key == "quantity" else key: value for key, value in each.items()} for each in products]
 
 
-def _columns(table: Table, header: Row, needs_quantity: bool) -> tuple[dict[str, int], list[int]]:
+def _scale_percentages(table: Table, column: int, values: list[Product]) -> None:
+    """An sd of 15% is that share of the quantity, and not 0.15 units."""
+    assert table.header is not None
+    headed = "%" in str(table.header.at(column))
+    for row, numbers in zip(table.rows, values, strict=True):
+        marked = isinstance(row.at(column), Percentage) or "%" in str(row.at(column))
+        if "sd" not in numbers or not (marked or headed):
+            continue
+        if isinstance(numbers["sd"], list) or "quantity" not in numbers:
+            place = table.sheet.place(row.line, column)
+            raise InputError(f"{place}: an sd in percent must be one number, with a quantity in its row.")
+        share = numbers["sd"] if marked else numbers["sd"] / 100
+        numbers["sd"] = np.multiply(share, numbers["quantity"]).tolist()
+        table.sheet.remark("sd as a percentage of the quantity")
+
+
+def _check_quantities(table: Table, columns: dict[str, int], products: list[Product]) -> None:
+    for name in (product["name"] for product in products if not product.keys() & _DEMAND):
+        line = next(row.line for row in table.rows if name_in(row.at(columns["product"])) == name)
+        raise InputError(f"{table.sheet.place(line, columns['quantity'])}: product {name!r} has no quantity.")
+
+
+def _columns(
+    table: Table, header: Row, machines: list[int], needs_quantity: bool
+) -> tuple[dict[str, int], list[int]]:
     """The column of each field, and the columns of the stops where a row is a product."""
     sheet = table.sheet
     stops = stop_columns(header)
     # Beside a column for the route, numbered columns are something else, such as months.
     if len(stops) < 2 or any(k < min(stops) for k in candidates(sheet, header, "route")):
         stops = []
+    stops = machines or stops
     form = () if stops else _route_fields(table, header)
     others = (key for key in PRODUCTS if key not in ("product", "route"))
     columns = find_columns(sheet, header, ("product", *form, *others))
@@ -122,16 +162,26 @@ def _route_fields(table: Table, header: Row) -> tuple[str, ...]:
 
 
 def _by_product(
-    table: Table, columns: dict[str, int], stops: list[int], values: list[Product], departments: Names
+    table: Table, named: int, first_stop: int, routes: Iterable[list[str]], values: list[Product]
 ) -> list[Product]:
-    spread = any(row.at(k) != "" for row in table.rows for k in stops[1:])
-    separator = None if spread else _separator(table, stops[0], departments)
     names, products = Names("product", MAX_PRODUCTS), []
-    for row, numbers in zip(table.rows, values, strict=True):
-        with located(table.sheet.place(row.line, columns["product"])):
-            if (name := name_in(row.at(columns["product"]))) in names:
+    for row, route, numbers in zip(table.rows, routes, values, strict=True):
+        with located(table.sheet.place(row.line, named)):
+            if (name := name_in(row.at(named))) in names:
                 raise InputError(f"product {name!r} comes twice. Give each of its routes a name of its own.")
             names.add(name or names.resolve(name))
+        if not route:
+            raise InputError(f"{table.sheet.place(row.line, first_stop)}: product {name!r} has no route.")
+        products.append({"name": name, "route": route, **numbers})
+    if single := sum(len(product["route"]) == 1 for product in products):
+        table.sheet.remark(f"{single} of the routes with one stop only, and so no flow")
+    return products
+
+
+def _routes(table: Table, stops: list[int], departments: Names) -> Iterator[list[str]]:
+    spread = any(row.at(k) != "" for row in table.rows for k in stops[1:])
+    separator = None if spread else _separator(table, stops[0], departments)
+    for row in table.rows:
         if separator is None:
             _check_single_stops(table, row, stops)
             route = [
@@ -142,12 +192,7 @@ def _by_product(
                 route = [
                     departments.resolve(stop) for stop in _split(row.at(stops[0]), separator, departments)
                 ]
-        if not route:
-            raise InputError(f"{table.sheet.place(row.line, stops[0])}: product {name!r} has no route.")
-        products.append({"name": name, "route": route, **numbers})
-    if single := sum(len(product["route"]) == 1 for product in products):
-        table.sheet.remark(f"{single} of the routes with one stop only, and so no flow")
-    return products
+        yield route
 
 
 def _check_single_stops(table: Table, row: Row, stops: list[int]) -> None:

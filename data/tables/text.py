@@ -12,6 +12,7 @@ from ...problems.limits import check_size
 Cell = str | float  # An empty cell is "". Only a workbook's cells come as numbers.
 
 QUOTED = r'"(?:[^"\\]|\\.)*"'
+UNSAVED_FORMULA = "=?"  # Stands for a formula that no spreadsheet program has worked out yet.
 DASHES = frozenset({"-", "--", "---", "–", "—", "−", "."})
 
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff\ufffe\uffff\ud800-\udfff]")
@@ -22,6 +23,10 @@ _TOTAL = re.compile(
     r"|tota(?:al|le|lt|ux)|suma|somme|soma|σ|∑|итого|всего|合计|合計|총계|tổng)"
     r"(?: \(?(?:in|out|from|to|flows?|trips|inflow|outflow|inbound|outbound|général|general)\)?)? ?[:.]?"
 )
+
+
+class Percentage(float):
+    """A number that a workbook shows as a percentage."""
 
 
 def name_in(cell: Cell) -> str:

@@ -1,15 +1,13 @@
 """Open a workbook within the size limits, and give its sheets as rows of cells."""
 
-import datetime
 import io
 import itertools
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
 
 from ...problems.errors import InputError
 from ...problems.limits import check_size
@@ -23,11 +21,6 @@ _MAX_ROWS = 1_048_576  # As in Excel.
 _MAX_PACKING = 200  # Real sheets unpack to some 10 times their size, and never near this.
 _MAX_SIDE_PART_BYTES = 20_000_000  # Styles and the like, which are parsed whole.
 
-UNSAVED_FORMULA = "=?"  # Stands for a formula that no spreadsheet program has worked out yet.
-_UNSAVED = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
-)
-
 
 def workbook_sheets(content: bytes, options: Options) -> list[Sheet]:
     """The visible sheets, or the one that the option ``sheet`` names."""
@@ -38,14 +31,14 @@ def workbook_sheets(content: bytes, options: Options) -> list[Sheet]:
     with _clear_errors():
         archive = zipfile.ZipFile(io.BytesIO(content))
         _check_archive(archive, len(content))
-        import openpyxl
+        from .xlsx_cells import Book, Page
 
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-        pages = [page for page in book.worksheets if "sheet" in options or page.sheet_state == "visible"]
-        sheets = [
-            Sheet(page.title, partial(_rows, page, archive), options, line_count=page.max_row or 0)
-            for page in pages
-        ]
+        book = Book(content)
+        pages = {title: Page(book, path) for title, path, shown in book.pages if shown or "sheet" in options}
+    sheets = [
+        Sheet(title, partial(_rows, title, page.lines), options, line_count=page.row_count)
+        for title, page in pages.items()
+    ]
     return [_chosen(sheets, options["sheet"])] if "sheet" in options else sheets
 
 
@@ -93,68 +86,25 @@ def _check_archive(archive: zipfile.ZipFile, packed: int) -> None:
                     )
 
 
-def _unsaved_formulas(page: Any, archive: zipfile.ZipFile) -> dict[int, list[int]]:
-    """The columns, by row, of formulas without a value. They would pass for empty cells."""
-    from openpyxl.utils.cell import coordinate_to_tuple
-
-    found: dict[int, list[int]] = {}
-    with archive.open(page._worksheet_path) as file:
-        tail = b""
-        while block := file.read(1 << 20):
-            for name in _UNSAVED.findall(tail + block) if b"<f" in tail + block else ():
-                line, column = coordinate_to_tuple(name.decode())
-                found.setdefault(line, []).append(column - 1)
-            tail = block[-10_000:]
-    return found
-
-
-def _rows(page: Any, archive: zipfile.ZipFile) -> Iterator[Row]:
-    gap, comment = False, ""
-    for line, cells in enumerate(itertools.chain.from_iterable(_blocks(page, archive)), 1):
-        if not cells:
-            gap = True
-        elif is_comment(cells):
-            gap, comment = True, str(cells[0]).strip("#/ ")
-        else:
-            yield Row(line, cells, gap, comment)
-            gap, comment = False, ""
+def _rows(title: str, lines: Callable[[], Iterator[tuple[int, list[Cell]]]]) -> Iterator[Row]:
+    comment, last, total = "", 0, 0
+    new_row = tuple.__new__  # Quicker than Row(...), which counts in a million rows.
+    for line, cells in itertools.chain.from_iterable(_blocks(lines())):
+        total += len(cells)
+        if line > _MAX_ROWS or total > 2 * MAX_CELLS:
+            raise InputError(f"sheet {title!r} has more than {_MAX_ROWS:,} rows or {2 * MAX_CELLS:,} cells.")
+        if cells and is_comment(cells):
+            comment = str(cells[0]).strip("#/ ")
+        elif cells:
+            yield new_row(Row, (line, cells, line > last + 1, comment))
+            comment, last = "", line
 
 
-def _blocks(page: Any, archive: zipfile.ZipFile) -> Iterator[list[list[Cell]]]:
-    """The cells of all rows, a few rows at a time, so that warnings are muted only while we read."""
-    with _clear_errors():
-        unsaved = _unsaved_formulas(page, archive)
-        page.reset_dimensions()  # Some programs state them wrongly.
-        rows = enumerate(page.iter_rows(values_only=True), 1)
-    total = 0
+def _blocks(lines: Iterator[tuple[int, list[Cell]]]) -> Iterator[list[tuple[int, list[Cell]]]]:
+    """A few rows at a time, so that warnings are muted only while we read."""
     while True:
-        block = []
         with _clear_errors():
-            for line, values in itertools.islice(rows, 200):
-                total += len(values)
-                if line > _MAX_ROWS or total > 2 * MAX_CELLS:
-                    limits = f"{_MAX_ROWS:,} rows or {2 * MAX_CELLS:,} cells"
-                    raise InputError(f"sheet {page.title!r} has more than {limits}.")
-                block.append(_cells(values, unsaved.get(line, ())))
+            block = list(itertools.islice(lines, 200))
         if not block:
             return
         yield block
-
-
-def _cells(values: Iterable[Any], unsaved: Iterable[int]) -> list[Cell]:
-    cells = [_cell(value) for value in values]
-    for column in unsaved:
-        cells[column] = UNSAVED_FORMULA
-    while cells and cells[-1] == "":
-        cells.pop()
-    return cells
-
-
-def _cell(value: Any) -> Cell:
-    if value is None:
-        return ""
-    if isinstance(value, datetime.date):
-        return value.isoformat()[:10]
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return str(value).strip()

@@ -290,3 +290,32 @@ def test_relationship_faults(read_text):
         read_text(",Saw,Mill\nSaw,,A\nMill,E,\n")
     with pytest.raises(InputError, match="line 2, column 4: 'B' is not one of the letters"):
         read_text(",Saw,Mill,Ship\nSaw,,A,B\nMill,,,E\nShip,,,\n")
+
+
+def test_a_title_with_as_many_words_as_columns_names_no_departments(read_text, lanes):
+    assert lanes(read_text("Flow chart\n0 5\n3 0\n")) == {("1", "2"): 5, ("2", "1"): 3}
+    assert lanes(read_text("Saw Mill\n0 5\n3 0\n")) == {("Saw", "Mill"): 5, ("Mill", "Saw"): 3}
+
+
+def test_a_pivot_table_whose_source_and_sink_share_a_place(read_text, lanes):
+    pivot = "Sum of Qty,Column Labels\nRow Labels,Dispatch,Mill,Saw\nGoods in,,,9\nMill,7,,\nSaw,,8,"
+    found = lanes(read_text({"Pivot": pivot}))
+    assert found == {("Goods in", "Saw"): 9, ("Saw", "Mill"): 8, ("Mill", "Dispatch"): 7}
+
+
+def test_a_column_of_areas_is_no_department(read_text, lanes):
+    problem = read_text("Dept,Area m2,Saw,Mill\nSaw,50,,4\nMill,80,2,\n")
+    assert lanes(problem) == {("Saw", "Mill"): 4, ("Mill", "Saw"): 2}
+
+
+def test_the_column_of_names_is_not_reported_as_unused(read_text, lanes):
+    problem = read_text("No,Department,1,2,3\n1,Saw,,4,\n2,Mill,,,5\n3,Paint,,,\n")
+    assert lanes(problem) == {("Saw", "Mill"): 4, ("Mill", "Paint"): 5}
+    assert "'Department' not used" not in problem.notes[0]
+
+
+def test_rows_and_columns_without_a_shared_name_are_a_chart_only_on_request(read_text, lanes):
+    text = ",Saw,Mill,Drill,Paint\nDock,1,2,,\nStore,,,3,\nYard,,,,4\n"
+    with pytest.raises(InputError, match="share no name"):
+        read_text(text)
+    assert lanes(read_text(text, holds="chart"))["Store", "Drill"] == 3

@@ -90,3 +90,55 @@ def test_times_follow_their_operations(read_text):
 def test_a_fault_is_named_with_its_place(content, message, read_text):
     with pytest.raises(InputError, match=message):
         read_text(content)
+
+
+MATRIX = (
+    'Part,Description,Qty,Saw,Lathe,Mill,Paint shop\nHousing,cast,1200,1,,"2, 4",3\nShaft,bar,30.5,1,2,-,\n'
+)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        MATRIX,
+        {"Data": "Routes 2024\n\n" + MATRIX.replace("Part,", "Part / Machine,")},
+        {"Products": MATRIX, "Settings": "unit,m"},
+        "Part;Saw;Lathe;Mill;Paint shop;Demand\nHousing;10;0;20/40;30;1200\nShaft;10;20;0;0;30,5\n",
+    ],
+)
+def test_a_matrix_of_parts_and_machines(content, read_text):
+    assert read_text(content).document()["products"] == PRODUCTS
+
+
+def test_numbered_machines_are_stops_unless_a_route_skips_one(read_text):
+    header = "Part,Qty,Machine 1,Machine 2,Machine 3\n"
+    assert read_text(header + "P,5,2,3,1\nQ,5,2,1,\n").products[1].route == ("2", "1")
+    assert read_text(header + "P,5,2,3,1\nQ,5,2,,1\n").products[1].route == ("Machine 3", "Machine 1")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("Part,Saw,Mill,Drill\nP,1,1,\nQ,,x,x\n", r"line 2, column 3: step 1 is at another machine too"),
+        ("Part,Saw,Mill,Drill\nP,1,2,\nQ,2,1,3.5\n", r"line 3, column 4: '3.5' is not the number of a step"),
+        ("Part,Jan,Feb,Mar,Apr\nP,5,7,9,4\nQ,20,10,15,9\nR,3,3,8,1\n", r"share no name.*--holds chart"),
+        ("part,qty,route\nP,5,A>B\nQ,,B>A\n", r"line 3, column 2: product 'Q' has no quantity"),
+        ("part,op,machine,qty,sd\nP,10,A,5,\nP,20,B,,5%\n", r"line 3, column 5: an sd in percent"),
+    ],
+)
+def test_a_table_that_gives_no_sure_routes_or_demand_is_refused(content, message, read_text):
+    with pytest.raises(InputError, match=message):
+        read_text(content)
+
+
+@pytest.mark.parametrize("load", ["Pallet qty", "Container size", "Pieces per bin"])
+def test_a_carrier_gives_the_batch(load, read_text):
+    (product,) = read_text(f"Part,{load},Annual qty,Route\nP,20,1000,A > B\n").products
+    assert (product.mean, product.batch) == (1000, 20)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("sd", "15%"), ("SD (%)", "15"), ("SD %", "15 %"), ("sd", "30")]
+)
+def test_an_sd_in_percent_is_a_share_of_the_quantity(heading, cell, read_text):
+    assert read_text(f"part,qty,{heading},route\nP,200,{cell},A > B\n").products[0].sd == pytest.approx(30)

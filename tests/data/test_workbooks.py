@@ -1,9 +1,14 @@
+import datetime
 import io
+import re
 import zipfile
 
+import openpyxl
 import pytest
 
 from floorwise.data.reading import read
+from floorwise.data.tables import xlsx_cells
+from floorwise.data.tables.xlsx import workbook_sheets
 from floorwise.problems.errors import InputError
 
 PARTS = {
@@ -95,3 +100,69 @@ def test_periods_are_known_from_their_flows(first, second, names, read_text):
     assert [period.name for period in problem.periods] == names
     assert [period.flows.tolist() for period in problem.periods] == [[[0, 5], [0, 0]], [[0, 0], [7, 0]]]
     assert "not used" not in problem.notes[0]
+
+
+def test_yes_under_fixed_keeps_a_department_where_it_stands(read_text):
+    departments = "Name,Current,Fixed,Moving cost\nSaw,a2,Yes,5\nMill,A1,no,7"
+    saw, mill = read_text(PARTS | {"departments": departments}).document()["departments"]
+    assert (saw, mill) == ({"name": "Saw", "fixed": "A2", "move_cost": 5}, {"name": "Mill", "move_cost": 7})
+    with pytest.raises(InputError, match="'Saw' has no current site"):
+        read_text(PARTS | {"departments": "Name,Fixed\nSaw,yes\nMill,"})
+
+
+def test_sites_beside_a_grid_that_was_left_in(read_text):
+    with pytest.raises(InputError, match=r"'Sites' gives the sites.*'kind', 'rows', 'columns' and 'blocked'"):
+        read_text(PARTS | {"Sites": "name,x,y\nA1,0,0\nA2,5,0"})
+
+
+def test_an_sd_that_excel_shows_as_a_percentage(save):
+    path = save({"Data": "part,qty,sd,route\nP,200,0.15,A > B\nQ,200,0.15,A > B\nR,200,0.15,A > B"})
+    book = openpyxl.load_workbook(path)
+    book["Data"]["C2"].number_format, book["Data"]["C3"].number_format = "0%", "0.0%"
+    book.save(path)
+    assert [product.sd for product in read(path).products] == pytest.approx([30, 30, 0.15])
+
+
+# Each value with the cell that it is read as.
+ODD_CELLS = [
+    (" a <b> & </c> ", "a <b> & </c>"),
+    ("two\nlines é", "two\nlines é"),
+    (None, ""),
+    (-1.5e-7, -1.5e-7),
+    (12.25, 12.25),
+    (True, "True"),
+    ("=1+1", "=?"),
+    (datetime.date(2024, 2, 29), "2024-02-29"),
+    (datetime.datetime(2024, 3, 1, 23, 30), "2024-03-01"),
+    (datetime.time(6, 0), "06:00:00"),
+]
+
+
+@pytest.mark.parametrize(
+    ("change", "is_usual"),
+    [
+        (lambda xml: xml, True),
+        (
+            lambda xml: xml.replace(b"><c ", b">\n  <c ").replace(b"<sheetData>", b'<sheetData><row r="1"/>'),
+            True,
+        ),
+        (lambda xml: re.sub(rb"<c (r=\S+) (s=\S+) ", rb"<c \2 \1 ", xml), False),
+        (lambda xml: xml.replace(b"<sheetData>", b'<sheetData><!-- <c r="A1"><v>1</v></c> -->'), False),
+        (lambda xml: re.sub(rb' r="[E-J]7"', b"", xml), False),
+        (lambda xml: re.sub(rb"<(/?)(?=\w)", rb"<\1x:", xml).replace(b"xmlns=", b"xmlns:x="), False),
+    ],
+)
+def test_each_form_of_a_sheets_xml_gives_the_same_cells(change, is_usual, tmp_path, monkeypatch):
+    monkeypatch.setattr(xlsx_cells, "_BLOCK_BYTES", 700)
+    values, cells = map(list, zip(*ODD_CELLS, strict=True))
+    book, lines = openpyxl.Workbook(), (2, 3, 4, 7, 8)
+    for line in lines:
+        for column, value in enumerate(values, 1):
+            book.active.cell(line, column, value)
+        book.active.cell(line, 30).number_format = "0.00"
+    book.save(tmp_path / "odd.xlsx")
+    content = repacked(tmp_path / "odd.xlsx", change)
+    if is_usual:
+        monkeypatch.delattr(xlsx_cells.Page, "_any_lines")
+    (sheet,) = workbook_sheets(content, {})
+    assert [row[:3] for row in sheet.rows()] == [(line, cells, line in (2, 7)) for line in lines]
