@@ -217,7 +217,7 @@ class _Study:
             solve_plainly(auto, replace(self.instance, current=None), side)
             known += [] if side.plan is None else [side.plan[0]]
             self.feasible += known[1:]
-        planned = self._planned_saving(known[-1], run)
+        planned = self._planned_saving(known, run)
         penalty = simulate(self.instance, self.law, np.array(known), periods, run)
         if penalty is None:
             self.notes.append("There is no penalty and no verdict, as no period was solved in the time.")
@@ -230,7 +230,7 @@ class _Study:
             best_share=min(1.0, penalty.mean(np.where(penalty.kept <= penalty.best, 1.0, 0.0))),
             periods=penalty.periods(),
             periods_proven=penalty.proven,
-            verdict=verdict(penalty, self.lanes.uncertainty, bool(self.instance.move_cost.any()), planned),
+            verdict=verdict(penalty, self.lanes, bool(self.instance.move_cost.any()), planned),
         )
         if not penalty.complete:
             self.notes.append(f"The penalty and NS_norm are estimated from {len(penalty.kept):,} periods.")
@@ -244,15 +244,25 @@ class _Study:
                 f"In {penalty.unserved} simulated periods no device carries a lane; they are left out."
             )
 
-    def _planned_saving(self, single: Ints, run: Run) -> float:
-        """What a relayout plan saves in a period. A move that lasts may pay where no one period repays it."""
+    def _planned_saving(self, known: list[Ints], run: Run) -> float:
+        """What a relayout plan saves in a period. A move that lasts may pay where no one period repays it.
+
+        The plan and the single layout start from the same floor: today's, or else an empty one.
+        """
         if not self.lanes.foreseen.any() or not self.instance.move_cost.any():
             return 0.0
-        instance, side = replace(self.instance, relayout=True, current=single), run.side(0.25)
-        solve_plainly(auto, instance, side)
-        kept = price(instance, single).objective
-        saving = kept - side.cost
-        return float(saving / instance.growth.sum()) if saving > TOLERANCE * abs(kept) else 0.0
+        single = run.side(0.1)
+        single.start = min(known, key=lambda layout: price(self.instance, layout).objective)[None]
+        solve_plainly(auto, self.instance, single)
+        if single.plan is None:
+            return 0.0
+        planned = run.side(0.3)
+        planned.start = np.repeat(single.plan[:1], self.instance.periods, axis=0)
+        solve_plainly(auto, replace(self.instance, relayout=True), planned)
+        if planned.plan is None or (planned.plan == planned.plan[0]).all():
+            return 0.0
+        saving = single.cost - planned.cost
+        return float(saving / self.instance.growth.sum()) if saving > TOLERANCE * abs(single.cost) else 0.0
 
     def add_frontier(self, run: Run) -> None:
         if not self.is_uncertain:

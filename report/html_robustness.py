@@ -50,7 +50,11 @@ def _answer(analysis: Robustness, facts: list[Fact]) -> list[Fact]:
     advice = "keep one layout" if verdict.advice == "keep" else "plan to move"
     return [
         Fact("Advice", advice, f"a {verdict.layout_type} layout fits"),
-        Fact("A relayout is worth", figure(verdict.relayout_worth, 4), f"{limit}, in an average period"),
+        Fact(
+            "A relayout is worth",
+            figure(verdict.relayout_worth, 4),
+            f"a period, {limit}, before paying for the moves",
+        ),
         facts[0],
     ]
 

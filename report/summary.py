@@ -52,7 +52,7 @@ def verdict(result: Result) -> str:
     if saving is not None and saving.value != "none":
         answer = f"{action} {'lowers' if saving.label == 'Saving' else 'raises'} {measure} by {saving.value}."
     elif problem.current is not None and not result.moves:
-        advice = "" if result.method == "evaluate" else "Keep the current layout. "
+        advice = "" if result.method == "evaluate" else f"Keep the current layout{_why_keep(problem)}. "
         answer = f"{advice}As the floor stands today, {measure} is {cost.value}."
     else:
         answer = f"With this {'plan' if several else 'layout'}, {measure} is {cost.value}."
@@ -66,6 +66,14 @@ def verdict(result: Result) -> str:
     if result.method == "aspiration" or problem.horizon.policy == "rolling":
         return answer  # Neither looks for the least total cost.
     return f"{answer} The search found nothing better, but has not proven that there is none."
+
+
+def _why_keep(problem: Problem) -> str:
+    """With a week's flows and no horizon, hardly any move pays. That says little about the layout."""
+    instance = instance_of(problem)
+    if not instance.move_cost.any():
+        return ""
+    return f", if moves must pay for themselves within {counted(instance.periods, 'period')}"
 
 
 def main_facts(result: Result) -> list[Fact]:
@@ -117,7 +125,12 @@ def _saving(result: Result) -> Fact | None:
 def _moves(result: Result) -> Fact | None:
     has_current = problem_of(result).current is not None
     if not result.moves:
-        return Fact("Moves", "none", "this is the current layout") if has_current else None
+        remark, instance = "this is the current layout", instance_of(problem_of(result))
+        if result.method != "evaluate" and instance.move_cost.any():
+            remark += (
+                f"; a move had to pay back within {counted(instance.periods, 'period')} (horizon.periods)"
+            )
+        return Fact("Moves", "none", remark) if has_current else None
     outlay = sum(move.cost for move in result.moves)
     remark = f"costing {figure(outlay)}" if outlay else "no cost of moving is given"
     if outlay and has_current:

@@ -2,6 +2,7 @@
 
 from ..problems.result import PeriodCost, Result
 from .parts import Table
+from .wording import percent
 
 # The details that are lists of records, with their titles.
 _DETAILS = {
@@ -26,7 +27,7 @@ def moves_table(result: Result) -> Table | None:
         move._replace(destination=f"{move.origin} (shifted)") if move.origin == move.destination else move
         for move in result.moves
     ]
-    return Table("Moves", header[first:end], [row[first:end] for row in rows])
+    return Table("Moves", header[first:end], [row[first:end] for row in rows], _scaling(result) * (end == 5))
 
 
 def _periods_table(result: Result) -> Table | None:
@@ -43,7 +44,18 @@ def _periods_table(result: Result) -> Table | None:
     if len(kinds) > 1:
         header.append("Total")
         costs = [[*row, sum(row)] for row in costs]
-    return Table("Expected costs", header, [[label, *row] for label, row in zip(labels, costs, strict=True)])
+    rows = [[label, *row] for label, row in zip(labels, costs, strict=True)]
+    return Table("Expected costs", header, rows, _scaling(result))
+
+
+def _scaling(result: Result) -> str:
+    """Why the costs differ from those that the user typed."""
+    if result.problem is None:
+        return ""
+    horizon = result.problem.horizon
+    rates = {"interest": horizon.interest, "discount": horizon.discount}
+    words = " and ".join(f"{percent(rate, 6)} {name}" for name, rate in rates.items() if rate)
+    return f"Costs are after {words} a period." if words else ""
 
 
 def detail_tables(result: Result) -> list[Table]:

@@ -18,6 +18,7 @@ from .wording import counted, figure, percent
 MOST_ROWS = 20
 WIDEST_MATRIX = 10
 MOST_NAMED = 12
+FLOW_UNIT = "Trips in both directions in a period, times their unit cost."
 ORIGINS = {"given": "as given", "optimal": "proven optimal", "feasible": "the best found"}
 
 
@@ -45,9 +46,9 @@ def print_robustness(analysis: Robustness, console: Console | None = None) -> No
 
 
 def robustness_facts(analysis: Robustness) -> list[Fact]:
-    summary, origin = analysis.flow_summary, ORIGINS[analysis.layout_status]
+    summary = analysis.flow_summary
     facts = [
-        Fact("Expected cost", figure(analysis.mean), f"sd {figure(analysis.sd)}; the layout is {origin}"),
+        Fact("Expected cost", figure(analysis.mean), _cost_remark(analysis)),
         Fact("LPRI", figure(analysis.lpri), "0.5 to 1: how surely one flow stays above another"),
         Fact("LCRI", figure(analysis.lcri), "0 to 1: how surely the layout beats an average one"),
     ]
@@ -77,6 +78,18 @@ def robustness_facts(analysis: Robustness) -> list[Fact]:
             "Flow sds (S)", figure(summary.mean_of_sds, 4), f"on average; sd {figure(summary.sd_of_sds, 4)}"
         ),
     ]
+
+
+def _cost_remark(analysis: Robustness) -> str:
+    """The other figures are of one period and leave the moves out, so say where this one differs."""
+    instance = instance_of(analysis.problem)
+    scope = [f"over {instance.periods} periods"] * (instance.periods > 1)
+    if instance.current is not None:
+        moved = instance.space.moved(instance.current, encode(instance.space, analysis.layout)[None])
+        scope += ["with the moves from the current layout"] * bool((moved @ instance.move_cost).any())
+    return (
+        f"{', '.join([*scope, f'sd {figure(analysis.sd)}'])}; the layout is {ORIGINS[analysis.layout_status]}"
+    )
 
 
 def robustness_tables(analysis: Robustness) -> list[Table]:
@@ -130,15 +143,15 @@ def _flow_tables(analysis: Robustness) -> list[Table]:
                     (name, *(float(f"{value:.4g}") if j > i else None for j, value in enumerate(row) if j))
                     for i, (name, row) in enumerate(zip(names[:-1], matrix, strict=False))
                 ],
+                FLOW_UNIT,
             )
             for title, matrix in (("M: mean flows", means), ("S: their sds", sds))
         ]
     lanes = [(i, j) for i, row in enumerate(means) for j, mean in enumerate(row) if mean or sds[i][j]]
     lanes.sort(key=lambda lane: -means[lane[0]][lane[1]])
     rows = [(names[i], names[j], means[i][j], sds[i][j]) for i, j in lanes]
-    return (
-        [Table("M and S: flows, the largest first", ("Between", "And", "Mean", "SD"), rows)] if rows else []
-    )
+    header = ("Between", "And", "Mean", "SD")
+    return [Table("M and S: flows, the largest first", header, rows, FLOW_UNIT)] if rows else []
 
 
 def aspiration_tables(result: Result) -> list[Table]:

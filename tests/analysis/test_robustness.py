@@ -105,7 +105,33 @@ def test_a_better_layout_that_the_horizon_does_not_repay():
     departments = [{"name": name, "move_cost": 100} for name in "ABC"]
     problem = fw.Problem(floor=fw.Row(), departments=departments, flows=[[0, 0, 50], [0, 0, 0], [0, 0, 0]])
     verdict = analyse(problem, {"A": 1, "B": 2, "C": 3}).verdict
-    assert verdict.single_layout_saving == 50 and "cost 200 once: more than it saves" in verdict.text
+    assert verdict.single_layout_saving == 50
+    assert "costs 200, or the savings of 4.0 periods, so it does not pay back" in verdict.text
+    verdict = analyse(problem.replace(horizon={"periods": 5}), {"A": 1, "B": 2, "C": 3}).verdict
+    assert "so it pays back" in verdict.text
+
+
+def test_changes_that_cannot_be_foreseen_are_not_planned_ahead():
+    verdict = analyse(two_markets(0, 20)).verdict
+    assert verdict.uncertainty < 0.25 and verdict.layout_type == "reconfigurable"
+    assert verdict.text.startswith("Plan to move, if moves are cheap.")
+    assert analyse(two_markets(0, 20, foreseen=True)).verdict.layout_type == "dynamic"
+
+
+def test_a_tiny_saving_is_called_too_little():
+    verdict = analyse(two_markets(0.25, 1)).verdict
+    assert verdict.advice == "keep" and verdict.net_saving == pytest.approx(0.75)
+    assert "too little to act on" in verdict.text
+
+
+@pytest.mark.parametrize(("today", "pays"), [(None, True), ("ABC", True), ("ACB", False), ("BAC", True)])
+def test_the_saving_of_planned_moves_is_that_of_the_relayout_policy(today, pays):
+    problem = two_markets(150, 90, foreseen=True)
+    if today:
+        problem = problem.replace(current={name: k for k, name in enumerate(today, 1)})
+    single, plan = (fw.solve(problem, policy=policy).objective for policy in ("robust", "relayout"))
+    assert (single > plan) == pays
+    assert analyse(problem).verdict.net_saving == pytest.approx((single - plan) / 6)
 
 
 def test_a_poor_layout_is_not_taken_for_changing_demand():

@@ -6,6 +6,8 @@ import floorwise as fw
 from floorwise.problems.result import Estimate, Status
 from floorwise.report.parts import Table
 from floorwise.report.summary import further_facts, main_facts, verdict
+from floorwise.report.tables import plan_tables
+from floorwise.report.terminal_robustness import robustness_facts
 from floorwise.report.wording import figure
 
 BETTER = {"a": "A1", "b": "A2"}
@@ -48,6 +50,35 @@ def test_a_saving_is_net_of_the_moves_and_a_loss_is_called_one():
     assert verdict(gain) == "Moving 1 department lowers the expected cost by 15 (50%)."
     assert "Saving" not in said(loss)
     assert verdict(loss) == "Moving 1 department raises the expected cost by 30 (100%)."
+
+
+def test_the_advice_to_keep_a_layout_names_the_horizon_that_it_rests_on():
+    result = fw.solve(
+        shop(50, horizon={"periods": 2}).replace(
+            departments=[{"name": name, "move_cost": 50} for name in "ab"]
+        )
+    )
+    assert verdict(result).startswith(
+        "Keep the current layout, if moves must pay for themselves within 2 periods."
+    )
+    assert "within 2 periods (horizon.periods)" in said(result)["Moves"]
+
+
+def test_tables_say_that_their_costs_are_discounted():
+    moves, periods = plan_tables(fw.evaluate(shop(5, horizon={"periods": 2, "discount": 0.25}), BETTER))
+    assert moves.rows[0][-1] == 4
+    assert moves.remark == periods.remark == "Costs are after 25% discount a period."
+    assert not any(table.remark for table in plan_tables(fw.evaluate(shop(5), BETTER)))
+
+
+def test_a_robustness_analysis_says_what_its_cost_includes():
+    problem = shop(5, horizon={"periods": 2})
+    moved, kept = (
+        robustness_facts(fw.robustness(problem, layout, periods=0, samples=0))[0]
+        for layout in (BETTER, problem.current)
+    )
+    assert moved.value == "25" and moved.remark.startswith("over 2 periods, with the moves from the current")
+    assert kept.value == "60" and "moves" not in kept.remark
 
 
 def test_later_moves_are_set_against_the_whole_horizon():
