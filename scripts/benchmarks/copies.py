@@ -11,7 +11,8 @@ from floorwise.data.generators_copies import random_copies
 
 OPTIMUM = 564.875
 METHODS = ("mip", "increasing-flow", "sa", "ga")
-PLANTS = ((3, 10, 5, 5), (3, 20, 10, 10), (5, 30, 15, 20), (5, 50, 20, 30))  # As random_copies takes them.
+# Types, copies, products and scenarios.
+PLANTS = ((3, 10, 5, 5), (3, 14, 6, 5), (3, 20, 10, 10), (5, 30, 15, 20), (5, 50, 20, 30))
 SECONDS, LARGE_SECONDS = 8, 60
 
 
@@ -49,9 +50,8 @@ def methods_by_size() -> Table:
             try:
                 results[method] = fw.solve(problem, method, time_limit=SECONDS)
             except fw.InputError as error:
-                if method != "mip":
+                if "model is too large" not in str(error):
                     raise
-                assert "model" in str(error), error
         best = min(result.objective for result in results.values())
         rows.append((*size, f"{best:,.0f}", *(_gap_and_time(results.get(name), best) for name in METHODS)))
     return Table(
