@@ -22,6 +22,7 @@ class Price:
     parts: dict[str, Floats]
     outcomes: Floats | None  # The total cost in each outcome, where demand is discrete.
     faults: tuple[str, ...]  # The limits that the plan breaks.
+    by_group: Floats | None = None  # (groups, outcomes): the parts of ``outcomes``
 
 
 def price(instance: Instance, plan: Ints, waiting: Floats | None = None) -> Price:
@@ -67,6 +68,7 @@ def price(instance: Instance, plan: Ints, waiting: Floats | None = None) -> Pric
         parts={name: probability @ cost for name, cost in parts.items()},
         outcomes=totals if isinstance(demand, Outcomes) else None,
         faults=tuple(faults),
+        by_group=by_group if isinstance(demand, Outcomes) else None,
     )
 
 

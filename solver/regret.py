@@ -10,6 +10,7 @@ from ..problems.arrays import TOLERANCE, Floats, Ints
 from ..problems.errors import InputError
 from ..problems.instance import Instance
 from ..problems.run import Run
+from ..problems.settings import Objective
 from ..problems.volumes import Outcomes
 from .pricing import full_price, offer
 
@@ -56,7 +57,9 @@ class References:
         for done, (group, outcome) in enumerate(np.ndindex(best.shape)):
             twin = np.array([group, demand.geometry[outcome]]).tobytes() + demand.volumes[outcome].tobytes()
             if twin not in known:
-                one = replace(instance.outcome(outcome), only_group=group if instance.groups > 1 else None)
+                one = instance.outcome(outcome)
+                if instance.groups > 1:
+                    one = replace(one, objective=Objective(by_cell=True), only_group=group)
                 # The first outcome has no start from the one before, so it gets more.
                 side = budget.side(max(1 / (best.size - done), 0.1 * (done == 0)), iterations=iterations)
                 if self._shares_plans:
@@ -81,16 +84,17 @@ class References:
         return self.instance
 
     def _improve_by(self, plan: Ints) -> None:
-        if self.instance.references is not None and self.instance.groups == 1:
+        if self.instance.references is not None:
             priced = full_price(self.instance, plan)
-            if not priced.faults and priced.outcomes is not None:
-                self._adopt(np.minimum(self.instance.references, priced.outcomes))
+            if not priced.faults and priced.by_group is not None:
+                self._adopt(np.minimum(self.instance.references, priced.by_group))
 
     def _adopt(self, best: Floats) -> None:
         if not self.instance.objective.absolute:
             for group, outcome in np.argwhere(best <= TOLERANCE * np.abs(best).max())[:1]:
+                part = " of one cell, or between the cells," * (len(best) > 1)
                 raise InputError(
-                    f"the best cost of scenario {self._names[outcome]!r} is {best[group, outcome]:g},"
+                    f"the best cost{part} in scenario {self._names[outcome]!r} is {best[group, outcome]:g},"
                     " so regret cannot be a share of it; set absolute = true in [objective],"
                     " or use regret:absolute."
                 )

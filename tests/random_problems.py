@@ -26,7 +26,7 @@ FEATURES = {
     "either": ("bays",),  # both directions; else one of them
     "shapes": ("bays",),  # max_aspect and min_side
     "centres": ("cells",),  # between_cells
-    "by_cell": ("cells", "expected", "percentile", "range", "cvar", "worst"),
+    "by_cell": ("cells",),
     "fixed": (),
     "allowed": (),
     "site_costs": (),
@@ -232,7 +232,7 @@ def _objective(draw, kind, floor):
         objective["p"] = draw.choice((0.3, 0.5, 0.75, 0.9))
     if kind == "range":
         objective["p"] = list(draw.choice(((0.25, 0.5), (0.4, 0.6), (0.5, 0.75), (0.25, 0.6), (0.7, 0.95))))
-    if floor == "cells" and draw.on("by_cell", 0 if kind == "regret" else 0.4):
+    if floor == "cells" and draw.on("by_cell", 0.4):
         objective["by_cell"] = True
     # A cell may have no flow of its own, and so a best cost of 0.
     if kind == "regret" and (draw.on("absolute", 0.4) or "by_cell" in objective):
