@@ -18,6 +18,7 @@ from .compare_inputs import checked_limits, named_methods, named_problems
 from .compare_result import Comparison, Summary, Trial
 
 MAX_RUNS = 1_000_000
+PRINTED_ROUNDING = 1e-4  # Published values are often rounded.
 
 
 class Yardstick(NamedTuple):
@@ -99,6 +100,8 @@ def compare(
         yardstick = _yardstick(results, known.get(label), target_gap)
         if best_known is not None and label not in known:
             warnings.append(f"{label}: no best known value is given.")
+        if label in known:
+            warnings += _doubts(label, known[label], results)
         for name, by_seed in own.items():
             some = [_trial(label, name, s, outcome, yardstick.target) for s, outcome in by_seed.items()]
             trials += some
@@ -125,6 +128,14 @@ def _checked_best_known(best_known: Any, labels: list[str], needed: bool) -> Map
     if needed and missing:
         raise InputError(f"to stop at the target, a best known value is needed for {listed(missing)}.")
     return known
+
+
+def _doubts(label: str, known: float, results: Sequence[Result]) -> list[str]:
+    """A best known value that a proof rules out is of another problem, or on another scale."""
+    bound = max((result.bound for result in results if result.bound is not None), default=known)
+    if bound <= _above(known, PRINTED_ROUNDING):
+        return []
+    return [f"{label}: the best known value {known:.10g} is below the proven bound {bound:.10g}."]
 
 
 def _above(objective: float, share: float) -> float:

@@ -19,6 +19,7 @@ from .sensitivity_result import Case, Sensitivity
 from .sensitivity_statistics import effect_of, is_below, level_of, mean_of, strength
 
 DEFAULT_SECONDS = 0.5
+PERCENTILES = (0.6, 0.75, 0.9, 0.99)
 
 
 def sensitivity(
@@ -26,7 +27,7 @@ def sensitivity(
     inputs: Sequence[str] | None = None,
     *,
     factors: Sequence[float] = (0.75, 1.0, 1.25, 1.5),
-    percentiles: Sequence[float] = (0.6, 0.75, 0.9, 0.99),
+    percentiles: Sequence[float] = PERCENTILES,
     replications: int | None = None,
     spread: float | None = None,
     method: str = "auto",
@@ -69,6 +70,8 @@ def sensitivity(
     levels = checked_levels(given, inputs, factors, percentiles)
     bases, spread = replications_of(given, replications, spread, seed, sum(map(len, levels.values())))
     warnings = [text for one in given for text in one.warnings]
+    if percentiles is not PERCENTILES and "percentile" not in levels:
+        warnings.append("The percentiles are not used: they go with the input percentile.")
     variants = variants_of(bases, levels, warnings)
 
     campaign = Campaign(workers, cluster, folder, progress)

@@ -10,7 +10,7 @@ from ..problems.evaluation import price
 from ..problems.instance import Instance
 from ..problems.run import Run
 from ..problems.spaces.bays import BaySpace
-from ..problems.volumes import Moments
+from ..problems.volumes import Moments, Outcomes
 from .auto import auto
 from .conflicts import is_refuted, least_conflict
 from .methods import load
@@ -60,7 +60,9 @@ def _cause(instance: Instance, budget: Run, proven: bool) -> str:
         plan, _ = _any_layout(plain, budget, 0.3)
         if plan is not None:
             faults = " ".join(price(instance, plan).faults[:3])
-            return f"The handling devices cannot carry every pair. In one layout: {faults}"
+            sampled = isinstance(instance.demand, Outcomes) and instance.demand.sampled
+            when = " in every sample of demand" * sampled
+            return f"The handling devices cannot carry every pair{when}. In one layout: {faults}"
         instance = plain
     if isinstance(space, BaySpace):
         free = replace(instance, rules=rules.only([]))

@@ -10,6 +10,7 @@ from typing import Any
 from ..problems import values
 from ..problems.arrays import Ints
 from ..problems.errors import InputError, located
+from ..problems.evaluation import layout_faults
 from ..problems.instance import Instance
 from ..problems.layouts import encode_plan
 from ..problems.problem import Problem, instance_of
@@ -93,6 +94,8 @@ def solve(
     if start is not None:
         with located("start"):
             run.start = instance.stretched(_plan_for(instance, start))
+        for fault in [fault for layout in run.start for fault in layout_faults(instance, layout)][:1]:
+            run.warn(f"The start breaks a limit, so the result may cost more. {fault}")
     with stopping_on_ctrl_c(run.interrupt), announcing_compilation():
         if refute_rules(instance, run):
             return result_of(problem, instance, run, chosen.name)

@@ -222,3 +222,13 @@ def test_the_command_prints_and_saves(tmp_path, capsys):
     assert capsys.readouterr().out.count("17,597.5 ") >= 6
     assert run(["compare", "braglia-routes", "--methods", "tabu", "--workers", "1"]) == 2
     assert run([*command, "--out", str(known)]) == 2
+
+
+def test_a_best_known_value_that_a_proof_rules_out_gets_a_warning():
+    problem = plant(size=6)
+    optimum = fw.solve(problem).objective
+    doubted, trusted = (
+        fw.compare(problem, "exact", 1, best_known={problem.name: known}, workers=1).warnings
+        for known in (optimum / 2, optimum)
+    )
+    assert "below the proven bound" in doubted[0] and not trusted

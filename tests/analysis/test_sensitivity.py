@@ -112,3 +112,12 @@ def test_the_command_gives_json(capsys):
     document = json.loads(capsys.readouterr().out)
     assert document["result"]["objective"] == 17597.5
     assert document["levels"][1]["objective"] == pytest.approx(2 * document["levels"][0]["objective"])
+
+
+def test_percentiles_without_their_objective_get_a_warning():
+    problem = fw.Problem(floor=fw.Row(), flows=np.ones((3, 3)))
+    stated, usual = (
+        fw.sensitivity(problem, factors=[1, 2], replications=2, workers=1, **keys).warnings
+        for keys in ({"percentiles": [0.5, 0.9]}, {})
+    )
+    assert "percentiles are not used" in stated[0] and not usual

@@ -1,6 +1,9 @@
 """Rolling plans, and the work that comes before a method."""
 
+import oracle
 import pytest
+from oracle_bridge import close, problem_of
+from random_problems import random_document
 
 import floorwise as fw
 from floorwise.data.generators import random_plant
@@ -76,3 +79,25 @@ def test_regret_is_measured_where_only_the_start_is_known_to_be_feasible():
     assert fw.solve(problem, start=plant.current, time_limit=1e-6).objective == pytest.approx(0, abs=1e-9)
     assert fw.evaluate(problem, plant.current, time_limit=1e-6).objective == pytest.approx(0, abs=1e-9)
     assert fw.solve(problem, time_limit=1e-6).status == "unknown"
+
+
+def test_a_start_that_breaks_a_limit_gets_a_warning():
+    problem = THERE_AND_BACK.replace(current=None, rules=[fw.Rule(["a", "c"], max_distance=1)])
+    assert "start breaks a limit" in fw.solve(problem, start=LAYOUT).warnings[0]
+
+
+def test_devices_that_fail_only_on_samples_say_so():
+    problem = fw.Problem(
+        floor=fw.Grid(1, 2),
+        products=[fw.Product("x", ["a", "b"], mean=10, sd=2)],
+        handling={"devices": [{"name": "Cart", "rate": 1, "max_flow": 11}]},
+    )
+    assert "in every sample of demand" in fw.solve(problem).reason
+
+
+@pytest.mark.parametrize("policy", ["robust", "relayout"])
+def test_regret_by_cell_measures_each_cell_against_its_own_best(policy):
+    for seed in range(3):
+        document = random_document(seed, "cells", "scenarios", "regret", policy, by_cell=True)
+        result = fw.solve(problem_of(document))
+        assert result.status == "optimal" and result.objective == close(oracle.optimum(document).objective)
