@@ -38,8 +38,9 @@ def chart_at(sheet: Sheet, rows: list[Row], start: int, *, evident: bool) -> tup
         return None
     body, end = _body(rows, start, header, label)
     aside = {label}
-    if evident and label is not None and counts_up(row.at(label) for row in body if not is_totals_row(row)):
-        aside.add(label + 1)  # The names beside the numbers may outnumber the flows.
+    if evident and label is not None:  # In a sparse chart, descriptions and remarks outnumber the flows.
+        beside = {folded(row.at(label)) for row in body}
+        aside |= {k for k in header.filled() if folded(header.cells[k]) not in beside}
     inner = [
         cell for row in body[:20] for k, cell in enumerate(row.cells[:40]) if k not in aside and cell != ""
     ]

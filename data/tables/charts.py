@@ -33,7 +33,7 @@ class Square:
 
 
 def square_of(table: Table, names: Names) -> Square:
-    rows = [row for row in table.rows if not _is_totals(row, names)]
+    rows = [row for row in table.rows if not _is_totals(row, table.label_column, names)]
     if len(rows) < len(table.rows):
         table.sheet.remark("totals left out")
     if not rows:
@@ -43,7 +43,9 @@ def square_of(table: Table, names: Names) -> Square:
     return _headed(table.sheet, table.header, rows, table.label_column, names)
 
 
-def _is_totals(row: Row, names: Names) -> bool:
+def _is_totals(row: Row, label: int | None, names: Names) -> bool:
+    if label is not None and is_total(row.at(label)):  # Whatever remarks stand beside its sums.
+        return not (names.closed and names.find(row.at(label)))
     return is_totals_row(row) and not (names.closed and names.find(row.cells[row.filled()[0]]))
 
 

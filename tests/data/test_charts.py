@@ -319,3 +319,15 @@ def test_rows_and_columns_without_a_shared_name_are_a_chart_only_on_request(read
     with pytest.raises(InputError, match="share no name"):
         read_text(text)
     assert lanes(read_text(text, holds="chart"))["Store", "Drill"] == 3
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",Saw,Mill,Paint,Total,Note\nSaw,0,4,0,4,\nMill,0,0,5,5,\nPaint,0,0,0,0,\nTotal,0,4,5,9,checked\n",
+        "Total,Paint,Mill,Saw,\n4,0,4,0,Saw\n5,5,0,0,Mill\n0,0,0,0,Paint\n9,5,4,0,Total\n",
+        ",Saw,Mill,Paint,Note\nSaw,,4,,old\nMill,,,5,new\nPaint,,,,old\n",
+    ],
+)
+def test_remarks_and_totals_beside_a_chart_are_no_departments(text, read_text, lanes):
+    assert lanes(read_text(text)) == {("Saw", "Mill"): 4, ("Mill", "Paint"): 5}
