@@ -1,14 +1,18 @@
 """How long a million orders take to read, and how much memory."""
 
 import datetime
+import io
 import json
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
+import openpyxl
+from openpyxl.utils.datetime import to_excel
 from tables import Table, verdict
 
 ROWS, PRODUCTS, DEPARTMENTS = 1_000_000, 500, 30
@@ -41,14 +45,9 @@ def run(shared: Path) -> Iterator[Table]:
     orders = rng.integers((0, 0, 0, 1), (len(days), 24, PRODUCTS, 200), (ROWS, 4))
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        plant = Path(folder, "plant.toml")
-        plant.write_text(_plant(rng))
-        for name, (header, pattern, encoding) in EXPORTS.items():
-            lines = (
-                pattern.format(row=row, day=days[day], hour=hour, product=product, quantity=quantity)
-                for row, (day, hour, product, quantity) in enumerate(orders.tolist())
-            )
-            Path(folder, "orders.csv").write_text("\n".join([header, *lines]), encoding=encoding)
+        plant, text = Path(folder, "plant.toml"), _plant(rng)
+        for name, file in _exports(Path(folder), days, orders.tolist()):
+            plant.write_text(text.replace("orders.csv", file))
             output = subprocess.run([sys.executable, "-c", READ, plant], capture_output=True, check=True)
             seconds, peak, monthly = json.loads(output.stdout)
             right = np.isclose(36 * monthly, orders[:, 3].sum())
@@ -56,11 +55,37 @@ def run(shared: Path) -> Iterator[Table]:
             rows.append([name, f"{seconds:.1f}", f"{peak:.0f}", "yes" if right else "no", verdict(met)])
     yield Table(
         "Reading an order history",
-        f"A CSV file of {ROWS:,} orders for {PRODUCTS} products over 36 months, read into a problem with its "
+        f"A file of {ROWS:,} orders for {PRODUCTS} products over 36 months, read into a problem with its "
         f"covariance. The target is {SECONDS} s and 1 GB.",
         ["file", "seconds", "peak MB", "sums right", "target"],
         rows,
     )
+
+
+def _exports(folder: Path, days: list[datetime.date], orders: list[list[int]]) -> Iterator[tuple[str, str]]:
+    """Write each file in turn, and give its description and name."""
+    for name, (header, pattern, encoding) in EXPORTS.items():
+        lines = (
+            pattern.format(row=row, day=days[day], hour=hour, product=product, quantity=quantity)
+            for row, (day, hour, product, quantity) in enumerate(orders)
+        )
+        (folder / "orders.csv").write_text("\n".join([header, *lines]), encoding=encoding)
+        yield f"CSV, {name}", "orders.csv"
+    # openpyxl would take minutes to write the rows, so they are put into a workbook that has their header.
+    book, empty = openpyxl.Workbook(), io.BytesIO()
+    book.worksheets[0].append(["date", "product", "quantity"])
+    book.worksheets[0]["D1"].number_format = "yyyy-mm-dd"  # Becomes style 1.
+    book.save(empty)
+    first = int(to_excel(days[0]))
+    rows = "".join(
+        f'<row r="{k}"><c r="A{k}" s="1"><v>{first + day}</v></c><c r="B{k}" t="inlineStr"><is><t>P{product}'
+        f'</t></is></c><c r="C{k}"><v>{quantity}</v></c></row>'
+        for k, (day, _, product, quantity) in enumerate(orders, 2)
+    )
+    with ZipFile(empty) as old, ZipFile(folder / "orders.xlsx", "w", ZIP_DEFLATED, compresslevel=1) as new:
+        for part in old.namelist():
+            new.writestr(part, old.read(part).decode().replace("</sheetData>", rows + "</sheetData>"))
+    yield "xlsx, 3 columns", "orders.xlsx"
 
 
 def _plant(rng: np.random.Generator) -> str:
