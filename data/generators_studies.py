@@ -1,6 +1,6 @@
 """Problems like those that the papers describe but do not print. What a paper leaves open is chosen here."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -48,11 +48,16 @@ def row_of_flows(
     return Problem(floor={"kind": "row"}, departments=_braglia_machines(site_costs, rng), flows=flows)
 
 
-def row_of_products(rng: np.random.Generator) -> Problem:
-    """Braglia's five machines and 20 products, with means up to 1,000 and sds up to 0.7 of the mean."""
+def row_of_products(rng: np.random.Generator, most_sd: float = 0.7) -> Problem:
+    """Braglia's five machines and 20 products, with means up to 1,000. ``most_sd`` is a share of the mean."""
     names = _names(BRAGLIA_MACHINES)
     products = [
-        {"name": f"P{k}", "route": _route(names, 2, 5, rng), "mean": mean, "sd": mean * rng.uniform(0, 0.7)}
+        {
+            "name": f"P{k}",
+            "route": _route(names, 2, 5, rng),
+            "mean": mean,
+            "sd": mean * rng.uniform(0, most_sd),
+        }
         for k, mean in enumerate(rng.uniform(0, 1000, 20).tolist(), 1)
     ]
     return Problem(floor={"kind": "row"}, departments=_braglia_machines((100, 1000), rng), products=products)
@@ -65,13 +70,13 @@ def abc_lengths(total: float, count: int, fit: float) -> list[float]:
 
 def random_flows(distribution: str, count: int, rng: np.random.Generator) -> Floats:
     """Whole flows with a mean near 5. Uniform ones run from 1 to 9, as in Chan and Malmborg's table 2."""
-    draw = {
+    draws: dict[str, Callable[[tuple[int, int]], Any]] = {
         "uniform": lambda size: rng.integers(1, 10, size),
         "normal": lambda size: rng.normal(5, 2, size),
         "exponential": lambda size: rng.exponential(5, size),
         "gamma": lambda size: rng.gamma(2, 2.5, size),
-    }[distribution]
-    return np.asarray(np.maximum(0.0, np.round(draw((count, count)))) * (1 - np.eye(count)))
+    }
+    return np.asarray(np.maximum(0.0, np.round(draws[distribution]((count, count)))) * (1 - np.eye(count)))
 
 
 def row_of_scenarios(scenarios: Sequence[tuple[Floats, list[float]]]) -> Problem:

@@ -13,7 +13,7 @@ from ...problems.problem import Problem
 from ..robustness_result import Robustness
 from .braglia_campaigns import PERIODS, analysed, campaign, correlation, relationships
 from .findings import Cell, Chart, Figure, Finding, Series, Table
-from .running import Settings
+from .running import Settings, known
 
 # Section 3. M and S are given by the rows of their upper triangles.
 SITE_COSTS = (
@@ -90,12 +90,13 @@ def _cost_by_period(settings: Settings) -> Iterator[Finding]:
 
 
 def _wins(analysis: Robustness) -> str:
-    return f"{PERIODS * (analysis.best_share or 0):.0f}"
+    return f"{PERIODS * known(analysis.best_share):.0f}"
 
 
 def _cost_distribution(settings: Settings) -> Iterator[Finding]:
     problem, sds = read("braglia-seven"), np.zeros((7, 7))
     sds[np.triu_indices(7, 1)] = SEVEN_S
+    assert problem.flows is not None
     problem = problem.replace(flows=replace(problem.flows, sd=sds))
     best = analysed(problem, None, settings.seed, periods=2000)
     costs, order = np.array(_costs(best)), _order(best)
@@ -129,7 +130,7 @@ def _every_order(problem: Problem, seed: int) -> list[tuple[float, float, str]]:
     """The LCRI and the penalty of each order, but for mirror images."""
     orders = ["-".join(order) for order in itertools.permutations("12345") if order[0] > order[-1]]
     found = [analysed(problem, _layout(order), seed) for order in orders]
-    return [(one.lcri or 0.0, one.total_penalty_percent or 0.0, _order(one)) for one in found]
+    return [(known(one.lcri), known(one.total_penalty_percent), _order(one)) for one in found]
 
 
 def _with_lpri(problem: Problem, lpri: float) -> Problem:

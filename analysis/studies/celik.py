@@ -20,6 +20,7 @@ from .findings import Cell, Chart, Figure, Finding, Series, Table
 from .running import Settings, finished
 
 MOVE_COSTS = (1, 20, 100, 200, 1000)
+PERIODS = 4
 MEASURES = ("Handling cost", "Empty travel", "Waiting time", "Moves")
 
 # Means by the number of machine types: the distributed layout's cost, and each measure by move cost.
@@ -49,7 +50,7 @@ class Plant(NamedTuple):
 
 
 def study(settings: Settings) -> Iterator[Finding]:
-    count = settings.size(6, 1)
+    count = settings.size(4, 1)
     found = settings.map(_rerun, [(types, number, settings) for number in range(count) for types in PAPER])
     plants = {types: found[k :: len(PAPER)] for k, types in enumerate(PAPER)}
     yield _table_3(plants, count)
@@ -75,14 +76,15 @@ def _node(period: Problem, layout: Layout, settings: Settings) -> tuple[float, f
 
 def _rerun(types: int, number: int, settings: Settings) -> Plant:
     problem = plant_of_copies(types, settings.size(5, 3), settings.rng(types, number))
-    periods = [_period(problem, period) for period in range(problem.horizon.periods)]
+    periods = [_period(problem, period) for period in range(PERIODS)]
     variants = [_with_move_cost(problem, cost) for cost in MOVE_COSTS]
     limits: dict[str, Any] = {"seed": settings.seed, "workers": 1}
-    proposals = [solve(periods[0], "increasing-flow", iterations=settings.size(50, 1), **limits)]
-    for variant in settings.size(variants, variants[::4]):
-        proposals.append(solve(variant, "dp", iterations=settings.size(5000, 500), **limits))
-        finished(proposals[-1])
-    layouts = [layout for result in proposals for layout in finished(result).layouts]
+    distributed = finished(solve(periods[0], "increasing-flow", iterations=50, **limits))
+    layouts, plan = list(distributed.layouts), distributed
+    # Each search goes on from the plan for dearer moves.
+    for variant in settings.size(variants[::-1], variants[:1]):
+        plan = finished(solve(variant, "dp", iterations=settings.size(3000, 1000), start=plan, **limits))
+        layouts += plan.layouts
     layouts = list({layout.placements: layout for layout in layouts}.values())
     nodes = np.array([[_node(period, layout, settings) for layout in layouts] for period in periods])
     options, measures = {"candidates": layouts, "node_costs": nodes.sum(axis=2).tolist()}, []
@@ -99,7 +101,10 @@ def _spread(figures: Any) -> tuple[int, str]:
 
 def _table_3(plants: dict[int, list[Plant]], count: int) -> Table:
     rows: list[tuple[Cell, ...]] = []
+    rises = []
     for types, some in plants.items():
+        ends = (costs[-1] / costs[0] - 1 for costs in (PAPER[types][0], _means(some)[0]))
+        rises.append("{:.0%} in the paper and {:.1%} here with {} types".format(*ends, types))
         base, paper_base = np.mean([plant.distributed for plant in some]), PAPER_DISTRIBUTED[types]
         cases: list[tuple[str, Any, list[float]]] = [
             ("Distributed, period 1", paper_base, [plant.distributed for plant in some]),
@@ -118,8 +123,12 @@ def _table_3(plants: dict[int, list[Plant]], count: int) -> Table:
         [
             "Generated: the paper's 33 plants of each kind are not printed, so only the shape compares. The"
             " percentages are of the distributed layout, which increasing flow finds for period 1.",
-            "As in the paper, that sets one period's demand against the mean of four, which may be higher or"
-            " lower by chance. The fair comparison is with the same layout kept for all periods.",
+            f"From the cheapest moves to the dearest, cost rises by {rises[0]}, and by {rises[1]}. Our"
+            " copies, once spread over the floor, serve most product mixes well. The paper's plants"
+            " probably change more from period to period.",
+            "As in the paper, the distributed layout's row sets one period's demand against the mean of"
+            " four, which may be higher or lower by chance. The fair comparison is with the same layout"
+            " kept for all periods.",
             "Plans minimise handling, empty travel, waiting and moves together, at a weight of 1 each,"
             " among a shortlist of layouts. They are not proven optimal.",
         ],
@@ -137,7 +146,7 @@ def _table_4(plants: dict[int, list[Plant]]) -> Table:
         ours = empty.round().tolist(), waiting.round().tolist(), moves.round(1).tolist()
         columns = [column for pair in zip(PAPER[types][1:], ours, strict=True) for column in pair]
         rows += [(types, *row) for row in zip(MOVE_COSTS, *columns, strict=True)]
-    measures = (f"{name}, {whose}" for name in ("Empty", "Waiting", "Moves") for whose in ("paper", "ours"))
+    measures = (f"{name}, {whose}" for name in ("Empty", "Wait", "Moves") for whose in ("paper", "ours"))
     return Table(
         "table_4",
         "Table 4: empty travel and total waiting in a period, and machine moves in all four",
@@ -146,10 +155,9 @@ def _table_4(plants: dict[int, list[Plant]]) -> Table:
         [
             "Moves fall as they get dearer. Where they stop depends on the scale of handling cost, which is"
             " our choice: sites are 10 m apart.",
-            "The paper's empty travel nearly triples. Here the vehicle goes back from a route's end to its"
-            " start, which a relayout hardly shortens, and waiting is mostly at the machines. The paper's"
-            " formula for empty travel has other limits and directions than ours, which may be part of the"
-            " cause.",
+            "The paper's empty travel nearly triples, and its waiting rises too. Ours hardly change,"
+            " probably because our plans differ so little in handling. The paper's formula for empty travel"
+            " also has other limits and directions than ours.",
         ],
     )
 

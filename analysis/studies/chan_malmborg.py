@@ -11,7 +11,7 @@ from ...problems.problem import Problem
 from ...solver.solve import evaluate, solve
 from .chan_malmborg_devices import devices, mapped
 from .findings import Cell, Chart, Figure, Finding, Series, Table
-from .running import AMPLE_SECONDS, Settings, finished
+from .running import AMPLE_SECONDS, Settings, finished, known
 
 DEPARTMENTS, AREA, SAMPLES = 10, 1000, 10_000
 PAPER_LENGTHS = {
@@ -91,17 +91,17 @@ def _rerun(scenarios: Sequence[Any], printed: Printed, settings: Settings) -> Re
     record = result.details["aspiration"]
     layouts = [one["layout"] for one in record["layouts"]] or [result.layout]
     alone = [row_of_scenarios([scenario]) for scenario in scenarios]
-    optima = [finished(solve(one, "exact", **limits)).objective or 0.0 for one in alone]
+    optima = [known(finished(solve(one, "exact", **limits)).objective) for one in alone]
     found = [_least_cost(one, layouts) for one in alone]
     if settings.quick:  # The fit F prices all 10! layouts.
         return Rerun(record, optima, found, [], [])
     costs = mapped(problem, SAMPLES, settings.seed)
-    fits = [one.fit or 0.0 for one in (costs.overall, *costs.scenarios)]
+    fits = [known(one.fit) for one in (costs.overall, *costs.scenarios)]
     return Rerun(record, optima, found, [one.least for one in costs.scenarios], fits)
 
 
 def _least_cost(problem: Problem, layouts: list[Any]) -> float:
-    return min(finished(evaluate(problem, layout)).objective or 0.0 for layout in layouts)
+    return min(known(finished(evaluate(problem, layout)).objective) for layout in layouts)
 
 
 def _excess(found: Sequence[float], optima: Sequence[float]) -> Any:
@@ -119,6 +119,7 @@ def _summary(reruns: list[Rerun]) -> Table:
             notes.append(
                 f"No sampled layout meets problem {number}'s levels, so table 1 has the one that comes"
                 f" nearest: it meets {rerun.aspiration['highest_level']:.4f} everywhere."
+                " The paper ranks by a histogram's cells, which is more lenient than our ranks."
             )
     names = ("Layouts that meet the levels", "Mean excess, %", "Largest excess, %", "Overall fit F")
     return Table(
@@ -140,14 +141,14 @@ def _summary(reruns: list[Rerun]) -> Table:
 
 def _table_1(number: int, printed: Printed, rerun: Rerun) -> Table:
     count = len(printed.optima)
-    columns = (
+    columns: tuple[Sequence[Cell], ...] = (
         [f"S{k + 1}" for k in range(count)],
         printed.optima,
         rerun.optima,
         _excess(printed.found, printed.optima).tolist(),
         _excess(rerun.found, rerun.optima).tolist(),
         printed.fits,
-        [round(fit, 3) for fit in rerun.fits[1:]] or [None] * count,
+        [round(rerun.fits[k + 1], 3) if rerun.fits else None for k in range(count)],
     )
     return Table(
         f"table_1_problem_{number}",

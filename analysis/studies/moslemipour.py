@@ -14,7 +14,7 @@ from ...solver.solve import evaluate, solve
 from ..compare import compare
 from ..sensitivity import sensitivity
 from .findings import Cell, Chart, Figure, Finding, Series, Table
-from .running import AMPLE_SECONDS, Settings, finished
+from .running import AMPLE_SECONDS, Settings, finished, known
 
 MOVES = 20_000  # Of each run of SA.
 LEVELS = (0.75, 0.85, 0.95)
@@ -55,7 +55,7 @@ def _excess(cost: float, least: float) -> float:
 def _cost(problem: Problem, method: str, policy: str, seed: int) -> tuple[float, bool]:
     limit: dict[str, Any] = {"iterations": MOVES} if method == "sa" else {"time_limit": AMPLE_SECONDS}
     result = finished(solve(problem, method, policy=policy, seed=seed, workers=1, **limit))
-    return result.objective or 0.0, result.status == "optimal"
+    return known(result.objective), result.status == "optimal"
 
 
 def _small_problems(settings: Settings) -> Table:
@@ -78,7 +78,7 @@ def _small_problems(settings: Settings) -> Table:
         ("M, T", "p", "SA %, paper", "DP, one layout", "SA %", "DP, relayout", "SA %"),
         rows,
         [
-            "Generated: the paper prints no data for any problem but that of table 12. It keeps one layout;"
+            "Generated: the paper prints no data for these. It keeps one layout, for which DP is enumeration;"
             " the last two columns let machines move, at 1,000 each. "
             + ("Every value of DP is proven." if proven else "Not every value of DP is proven."),
             "The paper's SA misses by just 3,000 at every level of two problems with six layouts each. That"
@@ -105,8 +105,8 @@ def _ten_runs(settings: Settings) -> Table:
     ]
     rows: list[tuple[Cell, ...]] = []
     for (name, paper, ours), optimum in itertools.zip_longest(figures, optima):
-        shares = round(100 * paper / PAPER_RUNS["best"], 2), round(100 * ours / first.best, 2)
-        rows.append((name, paper, round(ours), optimum and round(optimum), *shares))
+        shares = round(100 * paper / PAPER_RUNS["best"], 2), round(100 * known(ours) / known(first.best), 2)
+        rows.append((name, paper, round(known(ours)), optimum and round(optimum), *shares))
     return Table(
         "ten_runs",
         "Tables 5 to 8: ten runs of SA on 12 machines in 3 cells, over 10 periods",
@@ -149,8 +149,8 @@ def _anova(settings: Settings) -> Iterator[Finding]:
         [
             "Generated, with the paper's ranges of means and variances; the parts and routes are our"
             " choice. F depends on how much the problems differ, which the paper does not say.",
-            "Variances of 1,000 to 3,000 are sds of about 1% of the means, too little for the percentile to"
-            " matter. The paper probably used them as sds, which the last row does.",
+            "Variances of 1,000 to 3,000 are sds of about 1% of the means, too little for them or the"
+            " percentile to matter. The paper probably used them as sds, which the last row does.",
             "The paper rejects all three hypotheses, but its P = 0.93 rejects nothing. It also concludes"
             " that the layout changes, which ANOVA cannot show; the last column counts that.",
         ],
@@ -182,7 +182,7 @@ def _correlation_and_interest() -> Iterator[Finding]:
     }
     layout = {"1": "A1", "2": "A2", "3": "A3"}
     ours = {
-        name: [round(finished(evaluate(_at(case, p), layout)).objective or 0.0, 1) for p in TENTHS]
+        name: [round(known(finished(evaluate(_at(case, p), layout)).objective), 1) for p in TENTHS]
         for name, case in cases.items()
     }
     columns = [source[name] for name in cases for source in (TABLE_13, ours)]

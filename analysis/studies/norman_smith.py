@@ -12,7 +12,7 @@ from ...data.reading import read
 from ...problems.result import Result
 from ...solver.solve import evaluate, solve
 from .findings import Cell, Chart, Figure, Finding, Series, Table
-from .running import AMPLE_SECONDS, Settings, finished
+from .running import AMPLE_SECONDS, Settings, finished, known
 
 RANGES = ((0.4, 0.6), (0.25, 0.5), (0.5, 0.75), (0.25, 0.6))
 PERCENTILES = (0.16, 0.31, 0.5, 0.69, 0.84, 0.93)
@@ -44,7 +44,8 @@ PAPER = {
 
 
 def study(settings: Settings) -> Iterator[Finding]:
-    charts, percentiles = [], []
+    charts = []
+    percentiles: list[tuple[Cell, ...]] = []
     objectives = [f"range:{low}:{high}" for low, high in RANGES] + [f"percentile:{p}" for p in PERCENTILES]
     for number, name in enumerate(PAPER, 1):
         found = settings.map(_evolved, [(name, objective, settings) for objective in objectives])
@@ -69,7 +70,7 @@ def study(settings: Settings) -> Iterator[Finding]:
 
 
 def _evolved(name: str, objective: str, settings: Settings) -> Result:
-    generations = settings.size(1000, 100)
+    generations = settings.size(1000, 60)
     return finished(
         solve(read(name), "ga", objective=objective, iterations=generations, seed=settings.seed, workers=1)
     )
@@ -88,17 +89,21 @@ def _route_length(result: Result) -> float:
     """Product 1's, as the cost of one unit of it alone."""
     assert result.problem is not None
     unit = {"name": "unit", "route": result.problem.products[0].route, "mean": 1}
-    return evaluate(result.problem.replace(products=[unit]), result, objective="expected").mean or 0.0
+    return known(
+        finished(evaluate(result.problem.replace(products=[unit]), result, objective="expected")).mean
+    )
 
 
 def _ranges(number: int, name: str, found: list[Result], proofs: list[Result]) -> Table:
     rows: list[tuple[Cell, ...]] = []
     notes = []
     for span, printed, result, proof in itertools.zip_longest(RANGES, PAPER[name], found, proofs):
-        ours = (result.objective, result.mean, result.sd, _route_length(result))
-        optimum = round(proof.objective, 2) if proof is not None and proof.status == "optimal" else None
+        ours = [round(known(figure), 2) for figure in (result.objective, result.mean, result.sd)]
+        optimum = (
+            round(known(proof.objective), 2) if proof is not None and proof.status == "optimal" else None
+        )
         rows.append((_label(span), "paper", *printed, None))
-        rows.append(("", "ours", *(round(figure, 2) for figure in ours), optimum))
+        rows.append(("", "ours", *ours, round(_route_length(result), 3), optimum))
         low, high = norm.pdf(norm.ppf(span))
         implied = (span[1] - span[0]) * printed.mean + (low - high) * printed.sd
         if not math.isclose(implied, printed.value, rel_tol=1e-3):
@@ -107,22 +112,22 @@ def _ranges(number: int, name: str, found: list[Result], proofs: list[Result]) -
             )
     notes.append(
         "Ours is the genetic algorithm with local search. Other differences of under 0.1 are probably the"
-        " paper's rounding of z. "
-        + ("The optimum is proven by branch and bound." if proofs else "A quick run proves no optimum.")
+        " paper's rounding. "
+        + ("The optimum is proven by branch and bound." if proofs else "A quick run may miss the optimum.")
     )
     header = ("Range", "", "Objective", "Mean", "Sd", "Route of P1", "Optimum")
     return Table(f"table_{number}", f"Table {number}: {name}", header, rows, notes)
 
 
 def _is_alike(one: Result, other: Result) -> bool:
-    return bool(np.allclose([one.mean or 0, one.sd or 0], [other.mean or 0, other.sd or 0], rtol=1e-9))
+    return math.isclose(known(one.mean), known(other.mean)) and math.isclose(known(one.sd), known(other.sd))
 
 
 def _percentile_rows(name: str, by_range: list[Result], found: list[Result]) -> Iterator[tuple[Cell, ...]]:
     for p, result in zip(PERCENTILES, found, strict=True):
         printed = _label(RANGES[0 if p == 0.5 else 1 if p < 0.5 else 2])
         alike = (_label(span) for span, one in zip(RANGES, by_range, strict=True) if _is_alike(one, result))
-        figures = (round(figure or 0.0, 2) for figure in (result.objective, result.mean, result.sd))
+        figures = (round(known(figure), 2) for figure in (result.objective, result.mean, result.sd))
         yield name, p, *figures, "none" if name == "van-camp" and p < 0.5 else printed, next(alike, "none")
 
 

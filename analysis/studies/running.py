@@ -57,6 +57,13 @@ def finished(outcome: T) -> T:
     return outcome
 
 
+def known(figure: float | None) -> float:
+    """A figure that a result may lack, but not in a study."""
+    if figure is None:
+        raise RuntimeError("a solve or an analysis of the study gave no figure")
+    return figure
+
+
 def check_name(name: str) -> None:
     if name not in STUDIES:
         raise unknown("study", name, STUDIES)
