@@ -36,7 +36,10 @@ def of_outcomes(
             return np.asarray(costs.max(axis=-1))
         case "regret":
             assert references is not None, "the solver finds the references first"
-            return np.asarray(((costs - references) * regret_scale(objective, references)).max(axis=-1))
+            excess = costs - references
+            # Rounding must not leave a regret where a layout is the best in every outcome.
+            excess = np.where(np.abs(excess) <= TOLERANCE * np.abs(references), 0.0, excess)
+            return np.asarray((excess * regret_scale(objective, references)).max(axis=-1))
     order = np.argsort(costs, axis=-1)
     ranked = np.take_along_axis(costs, order, axis=-1)
     reached = np.cumsum(probability[order], axis=-1)
