@@ -46,6 +46,8 @@ def chart_at(sheet: Sheet, rows: list[Row], start: int, *, evident: bool) -> tup
     ]
     if not body or (inner and 2 * sum(map(is_value, inner)) <= len(inner)):
         return None
+    if sheet.options.get("labels") != "yes" and _are_ratings([header, *body[:20]]):
+        return None  # A row of a relationship chart: its letters come again in the first column by chance.
     chart = Table(sheet, "chart", header, body, label)
     if evident:
         fits = 2 * numbers <= len(names) or _numbers_are_names(sheet, header, body, label, shared)
@@ -53,6 +55,11 @@ def chart_at(sheet: Sheet, rows: list[Row], start: int, *, evident: bool) -> tup
         fits = _has_chart_shape(chart, header, len(names), shared, numbered=numbers > 0)
         fits = fits and not any(starts_chart(sheet, rows, k) for k in range(start + 1, min(start + 3, end)))
     return (chart, end) if fits else None
+
+
+def _are_ratings(rows: list[Row]) -> bool:
+    letters = [cell for row in rows for cell in row.cells[:40] if cell not in ("", *DASHES)]
+    return bool(letters) and all(RATING.fullmatch(str(cell)) for cell in letters)
 
 
 def _has_chart_shape(chart: Table, header: Row, size: int, shared: int, *, numbered: bool) -> bool:
@@ -70,7 +77,9 @@ def _has_chart_shape(chart: Table, header: Row, size: int, shared: int, *, numbe
     if numbered and label is not None and is_number(chart.rows[0].at(label)):
         return count == shared == 1 and header.at(label) != ""
     # A chart with a row too few or too many is still one, so that the fault can be named.
-    slack = 2 if size >= 4 and count >= 3 else 1 if shared else 0
+    top, first = chart.rows[0], header.filled()[0]
+    triangle = label is None and count > 1 and (top.at(first) == "" or (top.gap and top.filled() == [first]))
+    slack = 2 if size >= 4 and count >= 3 else 1 if shared or triangle else 0
     widest = max(len(row.filled()) for row in chart.rows)
     return abs(count - size) <= slack and (size >= 2 or shared > 0) and widest <= size + 3
 
@@ -106,9 +115,9 @@ def _label_column(header: Row, below: list[Row]) -> tuple[int | None, int]:
     if counts[best] >= 2 or (counts[best] and not is_value(header.at(best))):
         return best, counts[best]
     first = below[0].filled()[0]
-    if first < header.filled()[0] or sum(not is_value(row.at(first)) for row in below[:3]) >= min(
-        2, len(below)
-    ):
+    # The empty cells below a triangle are no names.
+    named = sum(row.at(first) != "" and not is_value(row.at(first)) for row in below[:3])
+    if first < header.filled()[0] or named >= min(2, len(below)):
         return first, 0
     # Rows numbered under a heading such as From.
     size = len(header.filled()) - 1

@@ -19,6 +19,7 @@ _SIDE_HEADING = re.compile(
     r"|(?:floor )?(?:area|space|length|width|size)(?: (?:m2?|sqm|sq m|sq ft|sqft|ft2?|required))?"
     r"|(?:totals?|sum|average|mean|max|min|share|percent|rank|(?:unit )?costs?)(?: .*)?"
 )
+_NO_FLOW = ("", 0, "0", "x", "X", *DASHES)
 _PIVOT_CORNERS = {"row labels", "zeilenbeschriftungen", "etiquettes de lignes", "etiquetas de fila"}
 
 
@@ -57,6 +58,8 @@ def _headed(sheet: Sheet, header: Row, rows: list[Row], label: int | None, names
     elif len(rows) > max(2, len(columns)):
         rows = _without_sums(sheet, rows, columns)
     rows = _aligned(sheet, rows, columns, header)
+    if label is None and len(rows) < len(columns):
+        rows = _with_empty_rows(sheet, header, rows, columns)
     place = place_in(sheet, rows, columns)
     cells = [[row.at(k) for k in columns] for row in rows]
     column_places = [sheet.place(header.line, k) for k in columns]
@@ -194,6 +197,20 @@ def _aligned(sheet: Sheet, rows: list[Row], columns: Sequence[int], header: Row 
     return rows
 
 
+def _with_empty_rows(sheet: Sheet, header: Row, rows: list[Row], columns: Sequence[int]) -> list[Row]:
+    """Without names beside them, rows without flows are empty lines. The diagonal shows if they fit."""
+    by_line = {row.line: row for row in rows}
+    lines = range(header.line + 1, header.line + 1 + len(columns))
+    full = [by_line.get(line, Row(line, [])) for line in lines]
+    diagonal = all(row.at(k) in _NO_FLOW for row, k in zip(full, columns, strict=True))
+    upper = all(row.at(k) == "" for i, row in enumerate(full) for k in columns[:i])
+    # Only a triangle tells an empty last row from a lost one.
+    if diagonal and (rows[-1].line == lines[-1] or (upper and rows[-1].line == lines[-2])):
+        sheet.remark("empty rows have no flows")
+        return full
+    return rows
+
+
 def _check_square(sheet: Sheet, rows: list[Row], width: int) -> None:
     if len(rows) != width:
         raise InputError(
@@ -249,7 +266,7 @@ def _with_diagonal(sheet: Sheet, rows: list[Row], cells: list[list[Cell]]) -> li
     size = len(cells)
     if not any("" in line[:k] or "" in line[k + 1 :] for k, line in enumerate(cells)):
         return cells
-    on_diagonal = [line[k] for k, line in enumerate(cells) if line[k] not in ("", 0, "0", "x", "X", *DASHES)]
+    on_diagonal = [line[k] for k, line in enumerate(cells) if line[k] not in _NO_FLOW]
     if on_diagonal and all(cell == "" for k, line in enumerate(cells) for cell in line[:k]):
         return [*(["", *line] for line in cells), [""] * (size + 1)]
     if on_diagonal and all(cell == "" for k, line in enumerate(cells) for cell in line[k + 1 :]):

@@ -331,3 +331,26 @@ def test_rows_and_columns_without_a_shared_name_are_a_chart_only_on_request(read
 )
 def test_remarks_and_totals_beside_a_chart_are_no_departments(text, read_text, lanes):
     assert lanes(read_text(text)) == {("Saw", "Mill"): 4, ("Mill", "Paint"): 5}
+
+
+@pytest.mark.parametrize("workbook", [False, True])
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        (",5,4\n,,3\n", {("Saw", "Mill"): 5, ("Saw", "Paint"): 4, ("Mill", "Paint"): 3}),
+        (",,\n5,,\n4,3,\n", {("Mill", "Saw"): 5, ("Paint", "Saw"): 4, ("Paint", "Mill"): 3}),
+        (",5,4\n,,\n1,,\n", {("Saw", "Mill"): 5, ("Saw", "Paint"): 4, ("Paint", "Saw"): 1}),
+        ("-,A,E\n,-,A\n,,-\n", {("Saw", "Mill"): 5, ("Saw", "Paint"): 4, ("Mill", "Paint"): 5}),
+        ("-,A,E\nA,-,I\nE,I,-\n", {("Saw", "Mill"): 5, ("Saw", "Paint"): 4, ("Mill", "Paint"): 3}),
+    ],
+)
+def test_names_above_the_columns_alone_serve_triangles_and_letters(
+    read_text, lanes, rows, expected, workbook
+):
+    text = "Saw,Mill,Paint\n" + rows
+    assert lanes(read_text({"Chart": text} if workbook else text)) == expected
+
+
+def test_a_lost_last_row_is_not_taken_for_an_empty_one(read_text):
+    with pytest.raises(InputError, match="3 rows and 4 columns"):
+        read_text("Saw,Mill,Paint,Ship\n,5,4,1\n2,,3,2\n1,1,,7\n")
