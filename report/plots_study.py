@@ -58,7 +58,9 @@ def _png(figure: Figure) -> bytes:
             keys.update(_draw(sheet.add_subplot(rows, columns, number), chart, colours))
         if names:
             handles = [keys[name] for name in names]
-            sheet.legend(handles, names, loc="outside lower center", ncols=len(names), frameon=False)
+            sheet.legend(
+                handles, names, loc="outside lower center", ncols=len(names), frameon=False, markerscale=1.5
+            )
         sheet.savefig(out, format="png", dpi=100)
     return out.getvalue()
 

@@ -160,17 +160,20 @@ def _table_1(number: int, printed: Printed, rerun: Rerun) -> Table:
 
 
 def _figure(reruns: list[Rerun]) -> Figure:
-    charts = []
+    costs, ranks = [], []
     for number, rerun in enumerate(reruns, 1):
         title, scenarios = f"Problem {number}", range(1, len(rerun.optima) + 1)
-        costs = {"Optimum": rerun.optima, "Best of a sample": rerun.sampled, "Best that meets": rerun.found}
-        bounds = [Series(name, scenarios, y, "marked") for name, y in costs.items() if y]
-        ranks = [
-            Series("", scenarios, 100 * (1 - np.array(one["scenario_ranks"])), "marked")
-            for one in rerun.aspiration["layouts"]
-        ]
-        charts.append(Chart("Scenario", "Cost", bounds, title))
-        charts.append(
-            Chart("Scenario", "Cheaper layouts, %", ranks, f"{title}: the {len(ranks)} that meet the levels")
-        )
-    return Figure("figures-1-4", "Least costs, and the ranks of the layouts that meet the levels", charts)
+        least = {"Optimum": rerun.optima, "Least in the cost map": rerun.sampled, "Table 1": rerun.found}
+        series = [Series(name, scenarios, y, "marked") for name, y in least.items() if y]
+        costs.append(Chart("Scenario", "Cost", series, title))
+        if meeting := rerun.aspiration["layouts"]:
+            series = [
+                Series("", scenarios, 100 * (1 - np.array(one["scenario_ranks"])), "points")
+                for one in meeting
+            ]
+            ranks.append(
+                Chart("Scenario", "Cheaper layouts, %", series, f"{title}: the {len(meeting)} that meet")
+            )
+    return Figure(
+        "figures-1-4", "Least costs, and the ranks of the layouts that meet the levels", costs + ranks
+    )

@@ -102,7 +102,7 @@ def test_chan_malmborg_lists_layouts_that_meet_the_levels_near_each_optimum():
         excess = column("chan-malmborg", f"table_1_problem_{number}", "Excess %, ours")
         assert len(excess) == 8 + 2 * number and 0 <= min(excess) < max(excess) < 15
     assert column("chan-malmborg", "table_1_problem_1", "Excess %, paper")[:2] == [8.21, 5.56]
-    ranks = quick("chan-malmborg").figures[0].charts[1].series
+    ranks = quick("chan-malmborg").figures[0].charts[2].series
     assert len(ranks) == int(by_label("chan-malmborg", "sample_problems")["Layouts that meet the levels"][1])
     assert 0 < max(max(one.y) for one in ranks) <= 2 + 1e-9
 
