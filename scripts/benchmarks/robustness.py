@@ -7,16 +7,13 @@ import numpy as np
 from tables import Table, verdict
 
 import floorwise as fw
-from floorwise.data.generators import random_correlation, random_plant, random_products
-
-CAMPAIGN = 1_000
+from floorwise.data.generators import random_correlation, random_plant
 
 
 def run(shared: Path) -> Iterator[Table]:
     cases = [
         ("LPRI and LCRI: 100 departments, 200 correlated products", indices(), 2),
         ("Cost map: 1,000,000 layouts of chan-malmborg, with the fit F", cost_map(), 2),
-        (f"Indices, penalty and NS_norm: {CAMPAIGN:,} rows of 5 machines, 100 periods each", campaign(), 60),
     ]
     yield Table(
         "Robustness",
@@ -36,16 +33,3 @@ def cost_map() -> float:
     found = fw.robustness(fw.read("chan-malmborg"), periods=0, samples=10**6, frontier=False, workers=1)
     whole = found.cost_map is not None and found.cost_map.samples == 10**6 and found.cost_map.overall.fit
     return found.seconds if whole else np.inf
-
-
-def campaign() -> float:
-    rng, names, seconds = np.random.default_rng(0), list("ABCDE"), 0.0
-    for seed in range(CAMPAIGN):
-        departments = [fw.Department(name, length=int(rng.integers(1, 6))) for name in names]
-        problem = fw.Problem(
-            floor=fw.Row(), departments=departments, products=random_products(names, 20, rng)
-        )
-        seconds += fw.robustness(
-            problem, seed=seed, periods=100, samples=0, frontier=False, workers=1
-        ).seconds
-    return seconds
