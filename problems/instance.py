@@ -111,7 +111,8 @@ class Instance:
             stays = np.zeros((len(space.departments), len(space.sites)), dtype=bool)
             stays[space.owner, self.current] = True
             site_cost += self.growth[0] * self.move_cost[:, None] * ~stays[space.owner]
-        return Qap(self.mean_flows()[0], space.distance, site_cost, space.allowed, self.rules)
+        flow = self.mean_flows()[0]
+        return Qap(flow, space.distance, site_cost, space.allowed, self.rules, space.points, space.euclidean)
 
     def expected(self) -> "Instance":
         return replace(self, objective=Objective(), references=None, only_group=None)

@@ -21,6 +21,8 @@ class Qap:
     site_cost: Floats  # (n, m), with the cost of leaving the current site
     allowed: Bools  # (n, m)
     rules: Rules = NO_RULES
+    points: Floats | None = None  # (m, 2), if the distances are measured between these
+    euclidean: bool = False
 
     def cost(self, site: Ints) -> float:
         handling = np.sum(self.flow * self.distance[np.ix_(site, site)])

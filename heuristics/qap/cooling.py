@@ -30,7 +30,7 @@ def suits_gains(reduction: Reduction, moves: float) -> bool:
     n, m = reduction.n, reduction.m
     if reduction.matrices.ruled or is_tight(reduction):
         return False
-    most_sites, least_sweeps = (400, 100) if reduction.dense else (250, 1500)
+    most_sites, least_sweeps = (400, 100) if reduction.dense else (128, 1500)
     return m <= min(most_sites, 2 * n + 20) and (m <= 40 or moves >= least_sweeps * n * m / 2)
 
 
@@ -54,7 +54,7 @@ class Cooling:
         self._targets, self._stream, self._state = targets, new_stream(rng), np.zeros(4)
         # A broken rule costs stiffness / temperature, so that rules harden as the layout freezes.
         self._stiffness, self._strictness = 0.0, 1.0
-        self._layout = new_gains(reduction) if targets is None else new_placement(reduction.m)
+        self._layout = new_gains(reduction) if targets is None else new_placement(reduction)
 
     def place(self, order: Indices) -> None:
         self._layout.order[:] = self._layout.best[:] = order
@@ -71,7 +71,8 @@ class Cooling:
             return hot, reduction.usual_change / (40 if sweeps < 20 else 100)
         self._stiffness = level**2
         stage = max(1, int(min(max(self.sweep, 500) / self.unit, room / 400)))
-        levels, costs = [], []
+        levels: list[float] = []
+        costs: list[float] = []
         while len(levels) < 120 and not run.should_stop():
             if self._targets is None:
                 self._try(run, stage, level, 0.0, swaps=2 * reduction.n)
@@ -87,8 +88,8 @@ class Cooling:
             return level, level
         ahead = np.maximum.accumulate(np.array(costs)[::-1])[::-1] - min(costs)
         whole = np.mean(costs[:3]) - min(costs)
-        hot = levels[max(0, np.count_nonzero(ahead > HOT * whole) - 1)]
-        cold = levels[min(len(levels) - 1, np.count_nonzero(ahead > COLD * whole))]
+        hot = levels[max(0, int(np.sum(ahead > HOT * whole)) - 1)]
+        cold = levels[min(len(levels) - 1, int(np.sum(ahead > COLD * whole)))]
         return hot, min(max(cold, hot / WIDEST), hot / 4)
 
     @property
@@ -160,6 +161,8 @@ class Cooling:
 
 def move_seconds(reduction: Reduction, *, by_lanes: bool) -> float:
     """A rough time of one move."""
+    if by_lanes and reduction.points is not None:
+        return 6e-8 + 1.5e-9 * reduction.degree
     if by_lanes:
         return 2e-8 + (2e-9 if reduction.m < 1000 else 5e-9) * reduction.degree
     return 5e-9 + 5e-13 * reduction.n * reduction.m

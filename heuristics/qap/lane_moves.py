@@ -12,7 +12,8 @@ from ..references import by_reference
 from .floor import nearest_sites
 from .gain_moves import BEST, COST, ROW
 from .gains import copy_order
-from .reduction import Indices, Matrices, keeps_rules, layout_cost
+from .points import LaneEnds, lanes_change, new_lane_ends, note_site
+from .reduction import Indices, Matrices, Reduction, keeps_rules, layout_cost
 from .spacing import breach
 
 NEAR_SITES = 24
@@ -33,6 +34,7 @@ class Placement(NamedTuple):
     best: Indices  # (m,)
     slot_at: Indices  # (m,) the inverse of the order
     chain: Indices  # the sites that a move has passed through
+    ends: LaneEnds
 
 
 def find_targets(data: Matrices, should_stop: Callable[[], bool]) -> Targets | None:
@@ -46,8 +48,9 @@ def find_targets(data: Matrices, should_stop: Callable[[], bool]) -> Targets | N
     return Targets(near, first, np.nonzero(data.allowed[few])[1].astype(np.uint32))
 
 
-def new_placement(m: int) -> Placement:
-    return Placement(*np.zeros((3, m), np.uint32), np.zeros(LONGEST_CHAIN, np.uint32))
+def new_placement(reduction: Reduction) -> Placement:
+    order, best, slot_at = np.zeros((3, reduction.m), np.uint32)
+    return Placement(order, best, slot_at, np.zeros(LONGEST_CHAIN, np.uint32), new_lane_ends(reduction))
 
 
 @kernel
@@ -69,7 +72,7 @@ def try_lane_moves(
     n, m = allowed.shape
     if state[ROW] < 0:
         for slot in range(m):
-            slot_at[order[slot]] = slot
+            _put(data, placement, np.uint32(slot), order[slot])
         state[COST], state[ROW] = layout_cost(data, order), 0
     turn, factor = int(state[ROW]), np.exp(-decay)
     for _ in range(moves):
@@ -88,13 +91,13 @@ def try_lane_moves(
         else:
             if data.ruled:
                 limit -= stiffness / temperature * _breach_change(data, order, i, k)
-            change = _move_change(data, order, i, k)
-            # A swap that suits only the other machine is left for that machine's turn.
-            if k < n and change < max(limit, 0.0):
-                change += _move_change(data, order, k, i)
+            change = _move_change(data, placement, i, k)
+            # Where pricing is slow, a swap that suits only the other machine waits for that machine's turn.
+            if k < n and (len(placement.ends.points) > 0 or change < max(limit, 0.0)):
+                change += _move_change(data, placement, k, i)
             if change >= limit:
                 continue
-            _swap_sites(placement, u, v)
+            _swap_sites(data, placement, u, v)
             state[COST] += change
         if state[COST] < state[BEST] and keeps_rules(data, order):
             state[BEST] = state[COST]
@@ -143,9 +146,9 @@ def _try_chain(
     change, length = 0.0, 0
     while length < len(chain):
         if site != home:
-            change += _swap_change(data, placement.order, slot_at[home], slot_at[site])
+            change += _swap_change(data, placement, slot_at[home], slot_at[site])
             limit -= penalty * _breach_change(data, placement.order, slot_at[home], slot_at[site])
-            _swap_sites(placement, home, site)
+            _swap_sites(data, placement, home, site)
         chain[length] = site
         length += 1
         displaced = slot_at[home]
@@ -155,7 +158,7 @@ def _try_chain(
             break
         site = _allowed_site(data, targets, displaced, stream)
     for link in range(length - 1, -1, -1):
-        _swap_sites(placement, home, chain[link])
+        _swap_sites(data, placement, home, chain[link])
     return 0.0
 
 
@@ -173,24 +176,34 @@ def _breach_change(data: Matrices, order: Indices, i: np.uint32, k: np.uint32) -
 
 
 @inlined
-def _swap_sites(placement: Placement, u: np.uint32, v: np.uint32) -> None:
-    order, slot_at = placement.order, placement.slot_at
-    i, k = slot_at[u], slot_at[v]
-    order[i], order[k], slot_at[u], slot_at[v] = v, u, k, i
+def _swap_sites(data: Matrices, placement: Placement, u: np.uint32, v: np.uint32) -> None:
+    i, k = placement.slot_at[u], placement.slot_at[v]
+    _put(data, placement, i, v)
+    _put(data, placement, k, u)
 
 
 @inlined
-def _swap_change(data: Matrices, order: Indices, i: np.uint32, k: np.uint32) -> float:
-    change = _move_change(data, order, i, k)
-    return change + _move_change(data, order, k, i) if k < len(data.flow) else change
+def _put(data: Matrices, placement: Placement, slot: np.uint32, site: np.uint32) -> None:
+    placement.order[slot], placement.slot_at[site] = site, slot
+    if len(placement.ends.points):
+        note_site(data, placement.ends, slot, site)
 
 
 @inlined
-def _move_change(data: Matrices, order: Indices, i: np.uint32, k: np.uint32) -> float:
+def _swap_change(data: Matrices, placement: Placement, i: np.uint32, k: np.uint32) -> float:
+    change = _move_change(data, placement, i, k)
+    return change + _move_change(data, placement, k, i) if k < len(data.flow) else change
+
+
+@inlined
+def _move_change(data: Matrices, placement: Placement, i: np.uint32, k: np.uint32) -> float:
     """What machine i's own lanes and site cost add if it swaps with slot k. Each takes half of their lane."""
     partner, outward, inward, distance = data.partner, data.outward, data.inward, data.distance
+    order = placement.order
     u, v = order[i], order[k]
     change = data.site_cost[i, v] - data.site_cost[i, u] if data.priced else 0.0
+    if len(placement.ends.points):
+        return change + lanes_change(placement.ends, i, u, v)
     if data.symmetric:
         for lane in range(data.first[i], data.first[i + 1]):
             if partner[lane] != k:

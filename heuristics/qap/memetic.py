@@ -15,7 +15,7 @@ from .reduction import Reduction
 from .tabu_walk import TabuWalk, scan_seconds
 
 MOST_MIRRORS = 8
-WALK, TENURE, POP = 4, 2.0, 0.5
+WALK, TENURE = 4, 2  # A child's steps and the longest ban, for each machine.
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,6 @@ def breed_walks(
     walk = TabuWalk(reduction, rng)
     steps = int(parameters.steps or max(WALK * n, 200))
     walks = steps_left(run, scan_seconds(n, reduction.m)) / steps
-    size = int(parameters.population or min(100, max(2, POP * math.sqrt(walks))))
+    size = int(parameters.population or min(100, max(2, math.sqrt(walks) / 2)))
     population = Population(reduction, mirrors, rng, size)
     population.evolve(run, lambda order, _: walk.improve(run, order, steps, TENURE * n))

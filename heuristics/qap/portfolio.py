@@ -17,14 +17,15 @@ from .population import Population
 from .reduction import Indices, Reduction
 from .tabu import TabuParameters, walk_on
 from .tabu_walk import scan_seconds
+from .windows import polish, polishing_share
 
-FEW_SITES = 64  # Up to here tabu walks do best, and a solve loads only their kernel.
+FEW_SITES = 40  # Up to here tabu walks do best, and a solve loads only their kernel.
+SOME_SITES = 64  # Up to here they do best unless there is time to breed cooled layouts.
+LONG_WALK = 100  # Steps for each entry of the table of swaps.
 SHORT_WALK = 6_000  # Steps. A shorter run is over before a cooling has found its temperatures.
 REHEAT = 0.6  # Where a child's cooling starts, between cold (0) and hot (1).
-DENSE_SWEEPS, SPARSE_SWEEPS = (
-    300,
-    1500,
-)  # The least that a cooling of 100 machines needs to be worth breeding.
+SWEEPS = 300  # The least that a cooling needs to be worth breeding.
+LANE_SWEEPS = 1500  # The same for 100 machines with few lanes, if moves go by lanes.
 
 
 def search(qap: Qap, run: Run) -> None:
@@ -37,17 +38,21 @@ def search_reduced(reduction: Reduction, run: Run) -> None:
     n, m = reduction.n, reduction.m
     steps, tight = steps_left(run, scan_seconds(n, m)), is_tight(reduction)
     walkable = m <= min(400, 2 * n + 20) and not (tight or reduction.matrices.ruled)
+    breeds = walkable and m > FEW_SITES and steps > LONG_WALK * n * m
     if walkable and n > 20 and steps > 10 * n and _is_rugged(reduction):
         run.on_each_worker(lambda part: walk_on(reduction, part, TabuParameters(tenure=1.5 * n)))
-    elif m <= FEW_SITES and (n <= 8 or not tight):
+    elif m <= SOME_SITES and not breeds and (n <= 8 or not tight):
         run.on_each_worker(lambda part: _walk(reduction, part))
-    elif walkable and m <= 2 * FEW_SITES and steps < SHORT_WALK:
+    elif walkable and m <= 2 * SOME_SITES and steps < SHORT_WALK:
         run.on_each_worker(lambda part: walk_on(reduction, part))
     else:
         by_gains = suits_gains(reduction, steps * _moves_per_step(reduction, by_lanes=False))
         targets = None if by_gains else find_targets(reduction.matrices, run.should_stop)
+        share = 0.0 if by_gains else polishing_share(reduction, steps)
         if not run.should_stop():
-            run.on_each_worker(lambda part: _cool(reduction, targets, part))
+            run.part(1 - share).on_each_worker(lambda part: _cool(reduction, targets, part, share > 0))
+        if share and not run.should_stop():
+            run.on_each_worker(lambda part: polish(reduction, part))
 
 
 def warm_up(reduction: Reduction, run: Run, share: float) -> None:
@@ -80,7 +85,7 @@ def _rank_share(matrix: Floats) -> float:
 def _walk(reduction: Reduction, run: Run) -> None:
     """One long walk, and if there is time, a population that starts from its best layout."""
     n, m = reduction.n, reduction.m
-    if steps_left(run, scan_seconds(n, m)) > 100 * n * m:
+    if steps_left(run, scan_seconds(n, m)) > LONG_WALK * n * m:
         walk_on(reduction, run.part(0.35, seconds=ENDLESS))
         if not run.should_stop():
             breed_walks(reduction, symmetries(reduction.matrices, MOST_MIRRORS), run.part())
@@ -88,20 +93,22 @@ def _walk(reduction: Reduction, run: Run) -> None:
         walk_on(reduction, run)
 
 
-def _cool(reduction: Reduction, targets: Targets | None, run: Run) -> None:
+def _cool(reduction: Reduction, targets: Targets | None, run: Run, polished: bool) -> None:
     """Breed cooled layouts if there is time for many, and else cool one slowly."""
     n, unit = reduction.n, _moves_per_step(reduction, by_lanes=targets is not None)
     cooling = Cooling(reduction, targets, run.rng(1), unit)
+    given = reduction.given_order(run)
     hot, cold = cooling.temperatures(run)
+    if polished:  # Polishing does the work of the lowest temperatures.
+        cold = min(hot, 2 * cold)
     sweep = cooling.sweep / unit
     sweeps = steps_left(run, cooling.iteration_seconds) / sweep
-    each = DENSE_SWEEPS if reduction.dense else max(DENSE_SWEEPS, SPARSE_SWEEPS * (n / 100) ** 2)
+    each = SWEEPS if reduction.dense or targets is None else max(SWEEPS, LANE_SWEEPS * (n / 100) ** 2)
     size = min(40, int(math.sqrt(sweeps / each)))
     if size >= 5:
         length = math.ceil(sweep * max(each, min(sweeps / size**2, 10 * each)))
         _breed(cooling, symmetries(reduction.matrices, MOST_MIRRORS), run, size, length, hot, cold)
         return
-    given = reduction.given_order(run)
     if given is not None and reduction.cost(given) < cooling.best_cost:
         # A start that beats a quick cooling deserves a gentle one, which keeps its outline.
         cooling.place(given)

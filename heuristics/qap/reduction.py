@@ -21,6 +21,7 @@ Indices = NDArray[np.uint32]
 
 LARGE = 600  # Beyond this many sites, savings that need copies of a matrix cost more than they give.
 TILE = 128
+MANY_LANES = 100  # With more for each machine, noting where their ends lie takes too much memory.
 NOISE = 1e-13  # A smaller share of the cost is rounding, not an improvement.
 
 
@@ -56,7 +57,8 @@ class Reduction:
         self._fixed, self._sites = _forced_sites(qap.allowed)
         self._machines = np.flatnonzero(self._fixed < 0)
         self.n, self.m = len(self._machines), len(self._sites)
-        self.constant = 0.0
+        self.constant, self.euclidean = 0.0, qap.euclidean
+        points = None if qap.points is None else np.array(qap.points[self._sites], np.float64, order="C")
         allowed = narrow(qap.allowed, qap.rules, self._fixed, qap.distance)
         self.infeasible = allowed is not qap.allowed and _is_crowded(allowed)
         if not self.infeasible:
@@ -72,6 +74,9 @@ class Reduction:
         if self._inverted:
             qap = Qap(qap.distance, qap.flow, qap.site_cost.T, qap.allowed.T)
         self.matrices = _matrices(qap, spacing)
+        # Annealing tells sites apart by their points, so it has no use for them if two coincide.
+        distinct = points is not None and np.count_nonzero(qap.distance) == self.m * (self.m - 1)
+        self.points = points if distinct and not self._inverted and self.degree <= MANY_LANES else None
 
     @property
     def degree(self) -> float:
@@ -246,7 +251,7 @@ def _is_symmetric(matrix: Floats) -> bool:
 
 def _frozen(array: NDArray[Any], dtype: type = np.float64) -> NDArray[Any]:
     """A read-only view, so that kernels see one type whatever the caller's arrays were."""
-    view = np.ascontiguousarray(array, dtype=dtype).view()
+    view: NDArray[Any] = np.ascontiguousarray(array, dtype=dtype).view()
     view.flags.writeable = False
     return view
 

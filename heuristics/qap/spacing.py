@@ -9,6 +9,8 @@ from ...problems.arrays import Bools, Floats, Ints
 from ...problems.rules import Rules
 from ..compilation import inlined, inner
 
+Site = int | np.uint32
+
 
 class Spacing(NamedTuple):
     """Each rule is listed for both of its machines."""
@@ -45,7 +47,7 @@ def narrow(allowed: Bools, rules: Rules, fixed: Ints, distance: Floats) -> Bools
 
 
 @inlined
-def breach(spacing: Spacing, distance: Floats, entry: int, own: int, other: int) -> float:
+def breach(spacing: Spacing, distance: Floats, entry: int, own: Site, other: Site) -> float:
     """0 if the entry holds with its machines on these sites; else 1 and more, the further it is off."""
     limits = spacing.limits
     length = distance[other, own] if limits[entry, 2] else distance[own, other]

@@ -62,7 +62,7 @@ def swap(data: Matrices, gains: Gains, tables: Tables, r: int, s: int) -> None:
             charge_rules(data, gains, slot, tables.costs[PENALTY])
         for slot in (r, s):
             for entry in range(data.spacing.first[slot], data.spacing.first[slot + 1]):
-                refresh(data, gains, tables, np.int64(data.spacing.other[entry]))
+                refresh(data, gains, tables, int(np.int64(data.spacing.other[entry])))
     refresh(data, gains, tables, r)
     refresh(data, gains, tables, s)
 

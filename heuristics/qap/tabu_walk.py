@@ -193,7 +193,7 @@ def _best_swap(gains: Gains, tables: Tables, least: float) -> int:
         for bit in range(min(48, len(blocks) - first)):
             block = np.uint32(first + bit)
             hits = below(delta, blocks[block, 0], blocks[block, 1], least) & blocks[block, 2]
-            flags |= np.int64(hits != 0) << bit
+            flags |= int(hits != 0) << bit
         while flags:
             block = np.uint32(first + lowest_bit(flags))
             flags &= flags - 1

@@ -53,13 +53,36 @@ class _Blocks:
     def load(self, position: int, *indices: int) -> Any:
         return self.builder.load(self.address(position, *indices), align=4, typ=self.vector)
 
+    def row(self, offset: int) -> Any:
+        """A whole row of a table that is one block wide: so many after the one in argument 1."""
+        table = self.context.make_array(self.kinds[0])(self.context, self.builder, self.arguments[0])
+        row = self.scalar(1, types.intp)
+        rows = self.builder.bitcast(table.data, self.vector.as_pointer())
+        address = self.builder.gep(rows, [self.builder.add(row, row.type(offset))])
+        return self.builder.load(address, align=4, typ=self.vector)
+
     def repeated(self, position: int) -> Any:
+        return self.spread(self.scalar(position, self.entry))
+
+    def spread(self, value: Any) -> Any:
         blank, index = ir.Constant(self.vector, None), ir.IntType(32)
-        first = self.builder.insert_element(blank, self.scalar(position, self.entry), index(0))
+        first = self.builder.insert_element(blank, value, index(0))
         return self.builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(index, BLOCK), None))
 
     def apply(self, operation: str, left: Any, right: Any) -> Any:
         return getattr(self.builder, "f" * self.real + operation)(left, right)
+
+    def call(self, name: str, block: Any) -> Any:
+        kind, name = ir.FunctionType(self.vector, [self.vector]), f"llvm.{name}.v{BLOCK}f64"
+        return self.builder.call(cgutils.get_or_insert_function(self.builder.module, kind, name), [block])
+
+    def sum(self, block: Any) -> Any:
+        """Add half to half, so that the order of rounding is the same on every processor."""
+        index = ir.IntType(32)
+        while half := block.type.count // 2:
+            masks = (ir.Constant(ir.VectorType(index, half), list(range(k, k + half))) for k in (0, half))
+            block = self.apply("add", *(self.builder.shuffle_vector(block, block, mask) for mask in masks))
+        return self.builder.extract_element(block, index(0))
 
     def add_product(self, left: Any, right: Any) -> Any:
         total = self.apply("add", self.load(0, 1, 2), self.apply("mul", left, right))
@@ -102,6 +125,38 @@ def below(_: Any, table: Any, row: Any, column: Any, limit: Any) -> Any:
         return builder.zext(builder.bitcast(flags, ir.IntType(BLOCK)), ir.IntType(64))
 
     return types.int64(table, row, column, limit), build
+
+
+@intrinsic
+def travel_change(_: Any, table: Any, row: Any, origin: Any, goal: Any, euclidean: Any) -> Any:
+    """Σ weight · (distance from ``goal`` − distance from ``origin``) over the points that are not ``goal``.
+
+    The table is one block wide. From ``row`` on it holds the points' weights, their x and their y.
+    """
+
+    def build(*call: Any) -> Any:
+        blocks = _Blocks(*call)
+        builder, arguments = blocks.builder, blocks.arguments
+        weight, *points = (blocks.row(offset) for offset in range(3))
+
+        def lengths(position: int, straight: bool) -> Any:
+            start = cgutils.unpack_tuple(builder, arguments[position])
+            dx, dy = (builder.fsub(points[axis], blocks.spread(start[axis])) for axis in range(2))
+            if straight:
+                return blocks.call("sqrt", builder.fadd(builder.fmul(dx, dx), builder.fmul(dy, dy)))
+            return builder.fadd(blocks.call("fabs", dx), blocks.call("fabs", dy))
+
+        total, zero = cgutils.alloca_once(builder, blocks.vector.element), ir.Constant(blocks.vector, None)
+        with builder.if_else(arguments[4]) as branches:
+            for branch, straight in zip(branches, (True, False), strict=True):
+                with branch:
+                    before, after = lengths(2, straight), lengths(3, straight)
+                    change = builder.fmul(weight, builder.fsub(after, before))
+                    elsewhere = builder.fcmp_ordered(">", after, zero)
+                    builder.store(blocks.sum(builder.select(elsewhere, change, zero)), total)
+        return builder.load(total)
+
+    return types.float64(table, row, origin, goal, euclidean), build
 
 
 @intrinsic

@@ -17,6 +17,7 @@ class SiteSpace(Space):
     sites: tuple[str, ...]
     distance: Floats  # (sites, sites)
     site_boxes: Floats | None  # (sites, 4)
+    points: Floats | None = None  # (sites, 2), if the distances are measured between these
 
     def __init__(self, floor: Grid | Sites | Loop, departments: Sequence[Department]) -> None:
         super().__init__(departments)
@@ -43,7 +44,7 @@ class SiteSpace(Space):
         self.sites, self._symmetries = grid.names, grid.symmetries
         self.euclidean = floor.metric == "euclidean"
         self.site_boxes = np.hstack([grid.centres, np.broadcast_to(floor.spacing, grid.centres.shape)])
-        self.distance = self._between(grid.centres)
+        self._measure_between(grid.centres)
 
     def _lay_loop(self, floor: Loop) -> None:
         place = np.arange(floor.count)
@@ -68,10 +69,12 @@ class SiteSpace(Space):
             self.distance = aisle_distances(floor)
         else:
             assert self.site_boxes is not None
-            self.distance = self._between(self.site_boxes)
+            self._measure_between(self.site_boxes[:, :2])
 
-    def _between(self, points: Floats) -> Floats:
-        return np.array([measure(points[:, 0] - x, points[:, 1] - y, self.euclidean) for x, y, *_ in points])
+    def _measure_between(self, points: Floats) -> None:
+        self.points = points
+        xs, ys = points.T
+        self.distance = np.array([measure(xs - x, ys - y, self.euclidean) for x, y in points])
 
     @cached_property
     def _symmetries(self) -> list[Ints]:

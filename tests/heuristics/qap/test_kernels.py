@@ -1,8 +1,10 @@
 """What the kernels keep up step by step agrees with pricing layouts in full."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from random_qaps import grid_distances, plain_qap, random_qap, with_rules
+from random_qaps import check_plan, grid_distances, plain_qap, random_qap, with_rules
 
 from floorwise.heuristics.qap import gain_moves, tabu_walk
 from floorwise.heuristics.qap.cooling import Cooling
@@ -10,6 +12,7 @@ from floorwise.heuristics.qap.floor import nearest_sites, symmetries
 from floorwise.heuristics.qap.lane_moves import find_targets
 from floorwise.heuristics.qap.reduction import Reduction
 from floorwise.heuristics.qap.spacing import total_breach
+from floorwise.heuristics.qap.windows import polish, window_of
 from floorwise.problems.run import Run
 
 
@@ -57,10 +60,20 @@ def test_whole_numbers_on_either_side_of_overflow():
     assert types == {"int32", "float64"}
 
 
-@pytest.mark.parametrize("by_lanes", [False, True])
-def test_annealing_keeps_track_of_the_cost(by_lanes):
+def on_points(qap, rng, euclidean, coincide=False):
+    points = rng.random((len(qap.distance), 2))
+    points[1] = points[0 if coincide else 1]
+    distance = np.linalg.norm(points[:, None] - points, 2 if euclidean else 1, axis=2)
+    return replace(qap, distance=distance, points=points, euclidean=euclidean)
+
+
+@pytest.mark.parametrize("pricing", ["gains", "lanes", "rectilinear", "euclidean"])
+def test_annealing_keeps_track_of_the_cost(pricing):
+    by_lanes, measured = pricing != "gains", 0
     for seed in range(60):
         qap, rng = random_qap(seed, 22, 22 + seed % 3), np.random.default_rng(seed)
+        if pricing in ("rectilinear", "euclidean"):
+            qap = on_points(qap, rng, pricing == "euclidean", coincide=seed % 5 == 0)
         reduction = Reduction(with_rules(qap, seed) if by_lanes and seed % 2 else qap)
         data, scale = reduction.matrices, reduction.largest_change
         cooling = Cooling(reduction, find_targets(data, bool) if by_lanes else None, rng)
@@ -70,6 +83,34 @@ def test_annealing_keeps_track_of_the_cost(by_lanes):
         assert sorted(order) == list(range(reduction.m))
         assert data.allowed[np.arange(reduction.n), order[: reduction.n]].all()
         assert cooling._state[gain_moves.COST] == pytest.approx(plain_cost(data, order), abs=1e-9 * scale)
+        measured += reduction.points is not None
+    assert (measured > 40) == (qap.points is not None)
+
+
+def test_a_window_changes_cost_as_the_whole_layout_does():
+    for seed in range(60):
+        reduction, rng = Reduction(random_qap(seed, 20, 20 + seed % 3 * 4)), np.random.default_rng(seed)
+        data, order = reduction.matrices, reduction.random_order(rng)
+        slots, shuffle = np.sort(rng.permutation(reduction.m)[:9]), rng.permutation(min(9, reduction.m))
+        window, other = window_of(data, order, slots), order.copy()
+        other[slots], size = order[slots[shuffle]], len(window.flow)
+        assert window.cost(shuffle[:size]) - window.cost(np.arange(size)) == pytest.approx(
+            plain_cost(data, other) - plain_cost(data, order), abs=1e-9 * reduction.largest_change
+        )
+
+
+def test_polishing_only_gains_and_keeps_to_allowed_sites():
+    gained = 0
+    for seed in range(12):
+        qap, run = random_qap(seed, 45, 45 + seed % 3 * 9), Run(iteration_limit=5_000)
+        reduction = Reduction(qap)
+        if reduction.open(run):
+            before = run.cost
+            polish(reduction, run)
+            check_plan(qap, run)
+            assert run.iterations <= 5_000
+            gained += run.cost < before
+    assert gained >= 9
 
 
 @pytest.mark.parametrize(("shape", "count"), [((3, 4), 4), ((4, 4), 8), ((1, 5), 2)])

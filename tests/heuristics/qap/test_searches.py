@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from random_qaps import (
@@ -11,6 +13,7 @@ from random_qaps import (
     with_rules,
 )
 
+from floorwise.data.generators import random_plant
 from floorwise.heuristics.parameters import AnnealingParameters
 from floorwise.heuristics.qap.annealing import anneal
 from floorwise.heuristics.qap.memetic import MemeticParameters, memetic
@@ -107,6 +110,14 @@ def test_a_long_chain_of_machines_is_laid_nearly_end_to_end():
     """A route through 150 machines needs 149 steps of length 1. A random layout needs about 1,300."""
     qap = plain_qap(np.eye(150, k=1), grid_distances(13, 14))
     assert solved(search, qap, 10_000).cost <= 1.15 * 149
+
+
+def test_a_large_plant_is_cooled_and_polished_repeatably():
+    plant = random_plant(140, 280)
+    qap = plant.replace(floor=replace(plant.floor, metric="euclidean"))._instance.as_qap()
+    first, second = (solved(search, qap, 100_000, workers=2) for _ in range(2))
+    assert np.array_equal(first.plan, second.plan)
+    assert first.cost < solved(tabu, qap, 1_000).cost
 
 
 @pytest.mark.parametrize(
