@@ -109,7 +109,9 @@ def _cool(reduction: Reduction, targets: Targets | None, run: Run, polished: boo
         length = math.ceil(sweep * max(each, min(sweeps / size**2, 10 * each)))
         _breed(cooling, symmetries(reduction.matrices, MOST_MIRRORS), run, size, length, hot, cold)
         return
-    if given is not None and reduction.cost(given) < cooling.best_cost:
+    # A hurried run has made no trial cooling, and a start must beat its random layout by more than luck.
+    luck = 4 * math.sqrt(n) * reduction.usual_change if run.iterations == 0 else 0.0
+    if given is not None and reduction.cost(given) < cooling.best_cost - luck:
         # A start that beats a quick cooling deserves a gentle one, which keeps its outline.
         cooling.place(given)
         cooling.cool(run.part(1.0 if sweeps < 30 else 0.1), cold * (hot / cold) ** 0.4, cold)
