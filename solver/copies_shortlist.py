@@ -75,6 +75,7 @@ class _Shortlist:
         self._most = max(4 * instance.stages, min(MOST_LAYOUTS, MOST_NUMBERS // numbers))
         self._offered: set[bytes] = set()
         self._pricing_seconds = 0.0
+        self._has_news = False
 
     def must_stop(self) -> bool:
         """Also where one more layout could not be priced in time."""
@@ -96,13 +97,14 @@ class _Shortlist:
             del self.layouts[next(key for key in self.layouts if key not in kept)]
         began = clock.now()
         self.layouts[layout.tobytes()] = layout, layout_costs(self.instance, layout)
-        self._pricing_seconds = clock.now() - began
+        self._pricing_seconds, self._has_news = clock.now() - began, True
         self.run.count(PRICING_ITERATIONS)
         if self.instance.stages == 1 or self.run.plan is None:
             self._offer(layout)
 
     def offer_best(self) -> None:
-        if self.instance.stages > 1 and self.layouts:
+        if self.instance.stages > 1 and self._has_news:
+            self._has_news = False
             layouts, costs = (np.array(column) for column in zip(*self.layouts.values(), strict=True))
             for numbers in good_paths(self.instance, layouts, costs, self.run):
                 self._offer(layouts[numbers])

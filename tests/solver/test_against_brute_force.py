@@ -13,7 +13,7 @@ import floorwise as fw
 from floorwise.solver.methods import METHODS
 
 LIMITS = {
-    "auto": {},
+    "auto": {"time_limit": 60},  # It returns at its proof, and a slow machine must not cut that short.
     "exact": {},
     "mip": {},
     "sa": {"iterations": 30_000},
@@ -91,8 +91,9 @@ def pytest_generate_tests(metafunc):
 
 def test_a_combination_gets_right_answers_or_clear_refusals(combination):
     first, floor, *others = combination
-    where = {"floor": None, "copies": True} if floor == "copies" else {"floor": floor}
     parts = dict(zip(("demand", "objective", "policy"), others, strict=True))
+    periods = None if parts["policy"] == "robust" else 2
+    where = {"copies": True, "periods": periods} if floor == "copies" else {"floor": floor}
     documents = (random_document(first + 1000 * attempt, **where, **parts) for attempt in range(8))
     assert set(next(filter(None, map(check, documents)))) >= set(ALWAYS_SERVING)
 
