@@ -143,13 +143,15 @@ class Space(ABC):
         """Layouts whose first machines, taken in ``order``, stand as in a row of ``begun``."""
         back = np.argsort(order)
         stack = [begun]
-        chunk = max(1, BATCH * 10 // max(10, self.size, self.allowed.shape[1]))
+        widest = max(1, BATCH * 10 // max(10, self.size, self.allowed.shape[1]))
         while stack:
             begun = stack.pop()
             placed = begun.shape[1]
             if placed == self.size:
                 yield np.ascontiguousarray(begun[:, back])
                 continue
+            # Far from whole layouts, wide steps would only delay the first of them.
+            chunk = widest if self.size - placed <= 10 else min(widest, 16)
             if len(begun) > chunk:
                 stack += [begun[first : first + chunk] for first in reversed(range(0, len(begun), chunk))]
                 continue
