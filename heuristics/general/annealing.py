@@ -7,6 +7,7 @@ import numpy as np
 from ...problems.instance import Instance
 from ...problems.run import SLICE_SECONDS, Run
 from ..parameters import AnnealingParameters
+from .cell_places import placer_for
 from .chain import Chain
 from .walker import UPHILL, tables_of
 
@@ -14,7 +15,10 @@ LEVELS = 20  # Temperatures that the probe tries, each half the one before.
 # The shares of moves that go uphill where a cycle starts, and where it ends.
 HOT_SHARE, COLD_SHARE = 0.12, 0.001
 LONGEST_CYCLE = 3_000  # Moves for each pair of machines and each stage. Beyond it, restarts do more good.
-LONGEST_CYCLE_IN_CELLS = 50
+LONGEST_CYCLE_IN_CELLS = 20
+# The temperature, in typical changes, at which machines still move freely but their cells stay in place.
+MACHINE_HEAT = 0.25
+MOST_REHEATED_CELLS = 3
 
 
 def anneal(instance: Instance, run: Run, parameters: AnnealingParameters | None = None) -> None:
@@ -55,17 +59,39 @@ class _Annealer:
             # With too few moves to build a good plan anew, all go to mending the given one.
             hurried = self.moves_left() < 20 * self.pairs
             self.cool(_between(hot, cold, 0.55), cold, self.moves_left() if hurried else 4 * self.pairs)
+        placer, warm = placer_for(chain.instance), max(cold, min(hot, MACHINE_HEAT * change))
         length, cycle = 8.0 * self.pairs, 0
         while not run.should_stop():
             left, cycle = self.moves_left(), cycle + 1
             if cycle % 3 == 0 and run.plan is not None and left > 3 * length:
                 chain.stand_on(run.plan)
                 self.cool(_between(hot, cold, chain.rng.uniform(0.2, 0.6)), cold, length / 2)
+                if self.has_cells:
+                    self.reheat_cells(warm, cold, length)
                 continue
-            if cycle > 1:
+            heat = hot
+            # Now and then annealing places the cells, as it sees costs that the placer does not.
+            if placer is not None and cycle % 6 != 2 and (cycle > 1 or given is None):
+                chain.stand_on(placer.layout(chain.rng))
+                heat = warm
+            elif cycle > 1:
                 chain.stand_on(chain.random_plan())
-            self.cool(hot, cold, left if left < 4 * length else length)
+            self.cool(heat, cold, left if left < 4 * length else length)
             length = min(2 * length, self.longest)
+
+    def reheat_cells(self, hot: float, cold: float, moves: float) -> None:
+        """Anneal a few cells at a time, since a whole cycle loses in one cell what it gains in another."""
+        chain, run, whole = self.chain, self.run, self.chain.walker
+        floor, end = whole.floor, run.iterations + moves
+        cell_of = floor.cell_of[floor.movable]
+        while run.plan is not None and run.iterations < end and not run.should_stop():
+            chosen = np.isin(
+                cell_of, chain.rng.choice(cell_of, chain.rng.integers(1, MOST_REHEATED_CELLS + 1))
+            )
+            chain.stand_on(run.plan)
+            chain.walker = whole._replace(floor=floor._replace(movable=floor.movable[chosen]))
+            self.cool(hot, cold, 8 * self.pairs * chosen.mean())
+            chain.walker = whole
 
     def moves_left(self) -> float:
         run = self.run

@@ -22,13 +22,16 @@ def load(w: Walker, plan: Ints) -> None:
                 w.pull[stage, group, product] = 0.0
     # As literals, these arguments would have numba compile both functions a second time.
     first, yes = np.int64(0), np.bool_(True)
-    price_trial(w, first, w.stages, yes)  # type: ignore[arg-type]
+    price_trial(w, first, w.stages, yes, np.inf)  # type: ignore[arg-type]
     settle(w, first, w.stages, yes)  # type: ignore[arg-type]
 
 
 @inner
-def price_trial(w: Walker, first: int, end: int, fresh: bool) -> None:
-    """Score the trial of stages first ≤ s < end. With ``fresh``, nothing stood before it."""
+def price_trial(w: Walker, first: int, end: int, fresh: bool, ceiling: float) -> None:
+    """Score the trial of stages first ≤ s < end. With ``fresh``, nothing stood before it.
+
+    An objective above ``ceiling`` may be only a lower bound, and such a trial must be taken back.
+    """
     for group in range(w.sums.shape[1]):
         now, trial = w.sums[NOW, group], w.sums[TRIAL, group]
         for outcome in range(len(now)):
@@ -40,9 +43,10 @@ def price_trial(w: Walker, first: int, end: int, fresh: bool) -> None:
         locate(w, stage)
         for k in range(w.touched_count[stage]):
             machine = w.touched[stage, k]
-            _add_own_costs(w, stage, machine, w.stages + stage, 1.0, stage > first, not fresh)
-            if not fresh:
-                _add_own_costs(w, stage, machine, stage, -1.0, stage > first, not fresh)
+            if w.risk.has_own_costs[machine]:
+                _add_own_costs(w, stage, machine, w.stages + stage, 1.0, stage > first, not fresh)
+                if not fresh:
+                    _add_own_costs(w, stage, machine, stage, -1.0, stage > first, not fresh)
             for geometry in range(len(w.common)):
                 _add_lanes(w, stage, machine, geometry, fresh)
         if w.changed_count[stage]:
@@ -56,6 +60,11 @@ def price_trial(w: Walker, first: int, end: int, fresh: bool) -> None:
     if w.score[TRIAL, BROKEN] == 0:
         w.score[TRIAL, EXCESS] = 0.0
     w.score[TRIAL, OBJECTIVE] = objective(w)
+    # The curvature is the dearest term. It is never negative, so most trials are lost without it.
+    if len(w.routes.covariance) and (w.risk.high < 0 or w.score[TRIAL, OBJECTIVE] <= ceiling):
+        for stage in range(first, end):
+            _add_curvature(w, stage)
+        w.score[TRIAL, OBJECTIVE] = objective(w)
 
 
 @inlined
@@ -112,7 +121,11 @@ def _add_lanes(w: Walker, stage: int, machine: int, geometry: int, fresh: bool) 
     sums, weight, variance = w.sums[TRIAL], lanes.weight[stage], lanes.variance[stage]
     first, end = w.risk.geometry_start[geometry], w.risk.geometry_start[geometry + 1]
     has_tariff, has_routes = len(w.limits.rate) > 0, len(routes.part) > 0
-    for k in range(lanes.start[machine], lanes.start[machine + 1]):
+    route_start, route_part, route_weight = routes.start, routes.part, routes.weight
+    longer, is_changed = w.change[stage], w.is_changed[stage]
+    changed, count = w.changed[stage], w.changed_count[stage]
+    # Unsigned indices spare numba's check for negative ones.
+    for k in range(np.uint32(lanes.start[machine]), np.uint32(lanes.start[machine + 1])):
         other, lane = lanes.other[k], lanes.lane[k]
         if other < machine and is_touched[other]:  # That end has counted this lane.
             continue
@@ -132,13 +145,14 @@ def _add_lanes(w: Walker, stage: int, machine: int, geometry: int, fresh: bool) 
         if len(variance):
             w.variance[TRIAL, group] += change * (new + old) * variance[lane]
         if has_routes and change:
-            for entry in range(routes.start[lane], routes.start[lane + 1]):
-                part = routes.part[entry]
-                w.change[stage, part] += change * routes.weight[entry]
-                if not w.is_changed[stage, part]:
-                    w.is_changed[stage, part] = True
-                    w.changed[stage, w.changed_count[stage]] = part
-                    w.changed_count[stage] += 1
+            for entry in range(np.uint32(route_start[lane]), np.uint32(route_start[lane + 1])):
+                part = np.uint32(route_part[entry])
+                longer[part] += change * route_weight[entry]
+                # Whether a part is new cannot be predicted, so it is written in any case.
+                changed[np.uint32(count)] = part
+                count += not is_changed[part]
+                is_changed[part] = True
+    w.changed_count[stage] = count
 
 
 @inner
@@ -170,20 +184,36 @@ def _add_tariff(
 
 @inner
 def _add_route_variance(w: Walker, stage: int) -> None:
-    """With C the covariance, ℓ the lengths and Δ their change: 2 Δᵀ C ℓ + Δᵀ C Δ."""
-    routes, changed, change = w.routes, w.changed[stage], w.change[stage]
-    product_of, group_of = routes.product, routes.group
+    """With C the covariance, ℓ the lengths and Δ their change, the variance grows by 2 Δᵀ C ℓ + Δᵀ C Δ.
+
+    Where products are correlated, the second term is left to ``_add_curvature``.
+    """
+    routes, change = w.routes, w.change[stage]
     for k in range(w.changed_count[stage]):
-        part = changed[k]
-        product, group = product_of[part], group_of[part]
-        own = routes.variance[stage, product]
+        part = np.uint32(w.changed[stage, k])
+        product, group = np.uint32(routes.product[part]), np.uint32(routes.group[part])
         if len(routes.covariance):
-            pull, covariance = w.pull[stage, group, product], routes.covariance[stage, product]
-            for earlier in changed[:k]:
-                pull += covariance[product_of[earlier]] * change[earlier] * (group_of[earlier] == group)
+            slope = 2 * w.pull[stage, group, product]
         else:
-            pull = own * w.length[stage, part]
-        w.variance[TRIAL, group] += change[part] * (2 * pull + own * change[part])
+            slope = routes.variance[stage, product] * (2 * w.length[stage, part] + change[part])
+        w.variance[TRIAL, group] += change[part] * slope
+
+
+@inner
+def _add_curvature(w: Walker, stage: int) -> None:
+    routes, change = w.routes, w.change[stage]
+    products, changes = w.packed_products, w.packed_changes
+    for group in range(w.variance.shape[1]):
+        packed = 0
+        for part in w.changed[stage, : w.changed_count[stage]]:
+            if routes.group[part] == group:
+                covariance, pull = routes.covariance[stage, routes.product[part]], 0.0
+                for k in range(packed):
+                    pull += covariance[products[k]] * changes[k]
+                own = covariance[routes.product[part]] * change[part]
+                w.variance[TRIAL, group] += change[part] * (2 * pull + own)
+                products[packed], changes[packed] = routes.product[part], change[part]
+                packed += 1
 
 
 @inner

@@ -68,6 +68,7 @@ class Risk(NamedTuple):
     site_growth: Floats  # (stages,)
     move_cost: Floats  # (stages, machines); empty where moves are free
     has_current: bool
+    has_own_costs: Bools  # (machines,) whether a site, a shape, a rule or a move can cost it anything
 
 
 def cost_tables(instance: Instance, geometries: list[int]) -> tuple[Lanes, Routes, Limits, Risk]:
@@ -234,6 +235,10 @@ def _risk(instance: Instance, geometries: list[int], order: Ints) -> Risk:
             reference = instance.references[:, order]
             scale = regret_scale(objective, reference)
     pays_moves = instance.move_cost.any() and (instance.stages > 1 or instance.current is not None)
+    space = instance.space
+    has_own_costs = ~space.allowed.all(axis=1) | space.site_cost.any(axis=1) | (space.kind == "bays")
+    has_own_costs |= (instance.move_cost > 0) & pays_moves
+    has_own_costs[instance.rules.first] = True
     return Risk(
         kind,
         float(low),
@@ -246,4 +251,5 @@ def _risk(instance: Instance, geometries: list[int], order: Ints) -> Risk:
         table(instance.stage_growth),
         table(instance.growth[: instance.stages * pays_moves, None] * instance.move_cost),
         instance.current is not None,
+        has_own_costs,
     )

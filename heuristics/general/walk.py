@@ -22,6 +22,8 @@ from .walker import (
     Walker,
 )
 
+BELOW_ONE = 1 - 1e-12  # An infinite temperature must not meet a logarithm of 0.
+
 
 @inlined
 def penalised(w: Walker, state: int) -> float:
@@ -56,14 +58,15 @@ def walk(w: Walker, temperature: float, steps: int) -> int:
     downhill = 0
     for _ in range(steps):
         first, end = propose(w)
-        price_trial(w, first, end, np.bool_(False))  # type: ignore[arg-type]
-        note_if_best(w)
         now = penalised(w, NOW)
-        rise, noise = penalised(w, TRIAL) - now, 1e-11 * abs(now)
+        noise = 1e-11 * abs(now)
+        allowance = max(noise, -temperature * math.log(BELOW_ONE * (1 - uniform(w.stream))))
+        ceiling = max(now + 2 * noise + allowance, w.gauges[BEST])
+        price_trial(w, first, end, np.bool_(False), ceiling)  # type: ignore[arg-type]
+        note_if_best(w)
+        rise = penalised(w, TRIAL) - now
         w.gauges[CHANGE] += abs(w.score[TRIAL, OBJECTIVE] - w.score[NOW, OBJECTIVE])
-        keep = rise <= noise or (
-            rise < 20 * temperature and uniform(w.stream) < math.exp(-rise / temperature)
-        )
+        keep = rise <= allowance
         downhill += rise < -noise
         w.gauges[UPHILL] += keep and rise > noise
         settle(w, first, end, keep)

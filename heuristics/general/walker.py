@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...problems.arrays import Bools, Floats, Ints
 from ...problems.instance import Instance
@@ -53,10 +54,12 @@ class Walker(NamedTuple):
     score: Floats  # (2, 3)
     length: Floats  # (stages, parts)
     pull: Floats  # (stages, groups, products) covariance · length
-    changed: Ints  # (stages, parts) the parts whose length the trial changes
+    changed: Ints  # (stages, parts + 1) the parts whose length the trial changes
     changed_count: Ints
     change: Floats  # (stages, parts)
     is_changed: Bools
+    packed_products: NDArray[np.uint32]  # (parts,) scratch: one group's changed parts, side by side
+    packed_changes: Floats
     common: Floats  # (geometries,) the trial's change in site and move costs
     spare: Floats  # Scratch for quantiles.
     spare_ints: Ints
@@ -100,10 +103,12 @@ def new_walker(instance: Instance, tables: Tables, rng: np.random.Generator) -> 
         score=np.zeros((2, 3)),
         length=np.zeros((stages, parts)),
         pull=np.zeros((stages, groups, tables.routes.covariance.shape[1])),
-        changed=ints(stages, parts),
+        changed=ints(stages, parts + 1),
         changed_count=ints(stages),
         change=np.zeros((stages, parts)),
         is_changed=np.zeros((stages, parts), dtype=bool),
+        packed_products=np.zeros(parts, dtype=np.uint32),
+        packed_changes=np.zeros(parts),
         common=np.zeros(len(geometries)),
         spare=np.zeros((2, outcomes)),
         spare_ints=ints(machines + 1),

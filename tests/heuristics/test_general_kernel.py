@@ -7,10 +7,13 @@ import pytest
 from oracle_bridge import close, problem_of
 from random_problems import FLOORS, OBJECTIVES, random_document
 
+import floorwise as fw
+from floorwise.heuristics.general.cell_places import placer_for
 from floorwise.heuristics.general.chain import Chain
 from floorwise.heuristics.general.keys import decode, encode
 from floorwise.heuristics.general.pricing import Pricer
 from floorwise.heuristics.general.walker import BROKEN, NOW, OBJECTIVE, tables_of
+from floorwise.problems import layouts
 from floorwise.problems.evaluation import cost, price
 from floorwise.problems.problem import instance_of
 from floorwise.problems.run import Run
@@ -66,3 +69,19 @@ def test_any_keys_are_a_layout_and_a_layout_has_keys(floor):
             encode(walker, 0, keys)
         decode(walker, keys, codes, taken)
         assert codes.tolist() == layout[0].tolist()
+
+
+def test_the_placer_puts_a_chain_of_cells_side_by_side_and_keeps_a_fixed_one():
+    names = list("abcde")
+    problem = fw.Problem(
+        floor=fw.Cells(3, 3),
+        cells=[fw.Cell(name, 1, 1) for name in names],
+        departments=[
+            fw.Department(name, cell=name, fixed="C3/A1" if name == "a" else None) for name in names
+        ],
+        products=[fw.Product("P", names, mean=1)],
+    )
+    instance, rng = instance_of(problem), np.random.default_rng(0)
+    for _ in range(5):
+        priced = fw.evaluate(problem, layouts.decode(instance.space, placer_for(instance).layout(rng)))
+        assert (priced.status, priced.objective) == ("feasible", 4)
