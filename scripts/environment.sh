@@ -13,5 +13,7 @@ prepare() {
         "${PYTHON:-python3}" -m venv "$venv" &&
         "$venv/bin/python" -m pip install --quiet --editable "$root${extra:+[$extra]}"
     } >&2 || return
+    # As a wheel's installation does, and also where PYTHONDONTWRITEBYTECODE is set.
+    (cd "$root" && "$venv/bin/python" -m compileall -qq ./*/) || true
     echo "$wanted" | tee "$venv/installed" >"$stamp"
 }
