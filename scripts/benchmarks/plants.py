@@ -94,7 +94,8 @@ def large_plant() -> Table:
     return Table(
         "500 departments and 2,000 products",
         "A new process reads the problem file and runs `auto` with a limit of 10 s on one worker. The "
-        "current layout is random.",
+        "current layout is random. The peak memory is an upper bound, as a new process may inherit its "
+        "parent's.",
         ["figure", "measured", "target", "verdict"],
         [
             ["saving on the current layout", f"{saving:.1f}%", "above 0", verdict(saving > 0)],
