@@ -27,6 +27,3 @@ class Qap:
     def cost(self, site: Ints) -> float:
         handling = np.sum(self.flow * self.distance[np.ix_(site, site)])
         return float(handling + self.site_cost[np.arange(len(site)), site].sum())
-
-    def keeps_rules(self, site: Ints) -> bool:
-        return not self.rules.broken(self.distance[site[self.rules.first], site[self.rules.second]]).any()

@@ -80,7 +80,7 @@ def check_plan(qap, run):
     (site,) = run.plan
     assert len(set(site)) == len(site) == len(qap.flow)
     assert qap.allowed[np.arange(len(site)), site].all()
-    assert qap.keeps_rules(site)
+    assert not qap.rules.broken(qap.distance[site[qap.rules.first], site[qap.rules.second]]).any()
     assert abs(run.cost - qap.cost(site)) <= 1e-12 * abs(run.cost) + rounding(qap)
 
 

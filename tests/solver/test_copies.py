@@ -1,14 +1,13 @@
 """The methods for machine copies, against brute force and the bundled plant's known optimum."""
 
 import itertools
-import os
-import signal
 from dataclasses import replace
 
 import numpy as np
 import oracle
 import pyomo.environ as pyo
 import pytest
+from ctrl_c import pressed_at_the_first_layout
 from oracle_bridge import close, draws_of, plan_of, problem_of
 from random_problems import OBJECTIVES, random_document
 
@@ -19,7 +18,6 @@ from floorwise.problems import clock
 from floorwise.problems.problem import instance_of
 from floorwise.problems.run import Run
 from floorwise.problems.second_stage import Cases, routes_of
-from floorwise.solver.solve import watcher
 
 OPTIMUM = 564.875
 LIMITS = {
@@ -230,26 +228,11 @@ ENDLESS = {
 )
 def test_ctrl_c_keeps_the_best_layout_so_far(plant, method):
     """The signal comes with the first layout found. Without it, the solve would take an hour."""
-
-    def press_at_the_first_layout(run):
-        accept = run._accept
-
-        def accept_and_press(*found):
-            accept(*found)
-            if not pressed:
-                pressed.append(True)
-                os.kill(os.getpid(), signal.SIGINT)
-
-        run._accept = accept_and_press
-
-    pressed, token = [], watcher.set(press_at_the_first_layout)
-    try:
+    with pressed_at_the_first_layout():
         # A plan's first layout comes only after a share of the budget, so that must be small.
         result = fw.solve(
             ENDLESS[plant], method, time_limit=3600, iterations=2_000 if plant == "a plan" else None
         )
-    finally:
-        watcher.reset(token)
     assert result.interrupted and (result.iterations or 0) < 1_000
     assert result.objective == close(fw.evaluate(result.problem, result).objective)
 

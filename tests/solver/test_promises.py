@@ -1,18 +1,17 @@
 """What holds for every method."""
 
 import itertools
-import os
 import pickle
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from ctrl_c import pressed_at_the_first_layout
 
 import floorwise as fw
 from floorwise.data.generators import random_plant
 from floorwise.solver.methods import METHODS
-from floorwise.solver.solve import watcher
 
 OPTIMISERS = ["auto", "exact", "mip", "sa", "ga", "tabu", "memetic", "dp"]
 SEARCHES = ["auto", "sa", "ga", "tabu", "memetic"]
@@ -94,23 +93,8 @@ def test_a_search_stops_at_its_target_and_records_its_convergence(method):
 def test_ctrl_c_keeps_the_best_layout_so_far(method):
     """The signal comes with the first layout found. Without it, the solve would take an hour."""
     problem = fw.read("machine-copies") if method == "increasing-flow" else random_plant(18, 60)
-
-    def press_at_the_first_layout(run):
-        accept = run._accept
-
-        def accept_and_press(*found):
-            accept(*found)
-            if not pressed:
-                pressed.append(True)
-                os.kill(os.getpid(), signal.SIGINT)
-
-        run._accept = accept_and_press
-
-    pressed, token = [], watcher.set(press_at_the_first_layout)
-    try:
+    with pressed_at_the_first_layout():
         result = fw.solve(problem.replace(current=None), method, time_limit=3600)
-    finally:
-        watcher.reset(token)
     assert result.interrupted
     assert fw.evaluate(result.problem, result).objective == result.objective
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
