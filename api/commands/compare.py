@@ -104,8 +104,7 @@ def check_outputs(inputs: Sequence[str | Path], out: Sequence[Path], report: Pat
 
 
 def show_and_save(subject: Any, show: Callable[[Any], None], as_json: bool, *paths: Path | None) -> None:
-    for warning in subject.warnings:
-        shared.tell(f"Warning: {warning}")
+    shared.warn(subject.warnings)
     if as_json:
         click.echo(json.dumps(subject.to_dict(), allow_nan=False))
     else:

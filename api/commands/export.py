@@ -23,7 +23,6 @@ def export(
     from ..solver.user_models import export
 
     problem = adjusted(shared.read_problem(file, reading), objective, policy)
-    for warning in problem.warnings:
-        shared.tell(f"Warning: {warning}")
+    shared.warn(problem.warnings)
     export(problem, model, formulation=formulation)
     shared.tell(f"Wrote {model}")

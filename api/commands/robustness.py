@@ -30,8 +30,7 @@ def robustness(file: str, layout: Path | None, report: Path | None, as_json: boo
     plan = shared.read_layout(layout, problem)
     with shared.progress_shown():
         analysis = robustness(problem, plan, **flags)
-    for warning in analysis.warnings:
-        shared.tell(f"Warning: {warning}")
+    shared.warn(analysis.warnings)
     if as_json:
         click.echo(analysis.to_json())
     else:

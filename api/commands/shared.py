@@ -1,7 +1,7 @@
 """What the commands have in common."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -110,6 +110,11 @@ def parse_options(
 def tell(text: str) -> None:
     """Progress and warnings go to standard error."""
     click.echo("".join(c if c.isprintable() else repr(c)[1:-1] for c in text), err=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        tell(f"Warning: {warning}")
 
 
 @contextmanager

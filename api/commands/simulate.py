@@ -31,8 +31,7 @@ def simulate(
     shared.check_report(report)
     problem = shared.read_problem(file, reading)
     simulation = simulate(problem, shared.read_layout(layout, problem), seed=seed, replications=replications)
-    for warning in simulation.warnings:
-        shared.tell(f"Warning: {warning}")
+    shared.warn(simulation.warnings)
     if as_json:
         click.echo(simulation.to_json())
     else:

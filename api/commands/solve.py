@@ -129,8 +129,7 @@ def _infeasible_as_json(as_json: bool, method: str, seed: int) -> Iterator[None]
 
 def _finish(result: "Result", as_json: bool, out: tuple[Path, ...], report: Path | None) -> int:
     """Print before saving, so that a full disk loses nothing."""
-    for warning in result.warnings:
-        shared.tell(f"Warning: {warning}")
+    shared.warn(result.warnings)
     if result.reason is not None:
         shared.tell(result.reason)
     if as_json:

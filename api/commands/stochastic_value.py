@@ -25,8 +25,7 @@ def stochastic_value(file: str, as_json: bool, **flags: Any) -> int:
     problem = shared.read_problem(file, reading)
     with shared.progress_shown():
         value = stochastic_value(problem, **flags)
-    for warning in value.warnings:
-        shared.tell(f"Warning: {warning}")
+    shared.warn(value.warnings)
     if as_json:
         click.echo(value.to_json())
     else:
