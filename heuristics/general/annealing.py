@@ -59,7 +59,9 @@ class _Annealer:
             # With too few moves to build a good plan anew, all go to mending the given one.
             hurried = self.moves_left() < 20 * self.pairs
             self.cool(_between(hot, cold, 0.55), cold, self.moves_left() if hurried else 4 * self.pairs)
-        placer, warm = placer_for(chain.instance), max(cold, min(hot, MACHINE_HEAT * change))
+        # Placed cells start cooler, which would override a start temperature that the user gave.
+        placer = placer_for(chain.instance) if parameters.start_temperature is None else None
+        warm = max(cold, min(hot, MACHINE_HEAT * change))
         length, cycle = 8.0 * self.pairs, 0
         while not run.should_stop():
             left, cycle = self.moves_left(), cycle + 1

@@ -8,6 +8,8 @@ from oracle_bridge import close, problem_of
 from random_problems import FLOORS, OBJECTIVES, random_document
 
 import floorwise as fw
+from floorwise.data.generators import random_cells
+from floorwise.heuristics.general.annealing import _Annealer
 from floorwise.heuristics.general.cell_places import placer_for
 from floorwise.heuristics.general.chain import Chain
 from floorwise.heuristics.general.keys import decode, encode
@@ -85,3 +87,16 @@ def test_the_placer_puts_a_chain_of_cells_side_by_side_and_keeps_a_fixed_one():
     for _ in range(5):
         priced = fw.evaluate(problem, layouts.decode(instance.space, placer_for(instance).layout(rng)))
         assert (priced.status, priced.objective) == ("feasible", 4)
+
+
+def test_a_given_start_temperature_holds_for_every_fresh_cycle_in_cells(monkeypatch):
+    heats, cool = [], _Annealer.cool
+
+    def noting(self, hot, cold, moves):
+        heats.append(hot)
+        cool(self, hot, cold, moves)
+
+    monkeypatch.setattr(_Annealer, "cool", noting)
+    options = {"start_temperature": 1e9, "end_temperature": 1}
+    fw.solve(random_cells(3, 4, 10, 1), "sa", iterations=20_000, workers=1, options=options)
+    assert heats[:2] == [1e9, 1e9]
